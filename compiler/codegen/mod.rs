@@ -1,0 +1,1 @@
+//! From expanded MIR, through Cranelift, to a relocatable object.

@@ -1,0 +1,1 @@
+//! Loads packages and runs the phases in order.

@@ -1,0 +1,15 @@
+//! oric, an ahead-of-time compiler for Ori. `docs/architecture.md` describes the phases.
+
+mod check;
+mod cli;
+mod codegen;
+mod diagnostics;
+mod driver;
+mod link;
+mod lower;
+mod mir;
+mod opt;
+mod ownership;
+mod source;
+mod syntax;
+mod target;

@@ -1,0 +1,1 @@
+//! From a relocatable object to a static executable.

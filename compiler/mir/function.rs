@@ -1,0 +1,258 @@
+//! Functions, blocks and values.
+
+use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{FunctionId, Operation, Signature, Symbol};
+use crate::source::{Origin, Span};
+
+index_vec::define_index_type! { pub struct Value = u32; }
+index_vec::define_index_type! { pub struct Block = u32; }
+index_vec::define_index_type! { pub struct Location = u32; }
+
+pub type Values = SmallVec<[Value; 4]>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    /// Also a bool, which is 0 or 1.
+    I8,
+    I16,
+    I32,
+    /// Also an address that keeps nothing alive.
+    I64,
+    F32,
+    F64,
+    Vector,
+    /// An address that keeps alive the heap object that it points into, or to the end of. It may
+    /// instead be nil, or point to data or the stack, and counting it then does nothing.
+    Reference,
+}
+
+impl Type {
+    pub fn size(self) -> u64 {
+        match self {
+            Type::I8 => 1,
+            Type::I16 => 2,
+            Type::I32 | Type::F32 => 4,
+            Type::I64 | Type::F64 | Type::Reference => 8,
+            Type::Vector => 16,
+        }
+    }
+
+    pub fn is_float(self) -> bool {
+        matches!(self, Type::F32 | Type::F64)
+    }
+}
+
+/// A value that no instruction defines, and that is available everywhere.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Constant {
+    /// An integer or a float's bits, zero above the width of its type. Nil and the zero vector are 0.
+    Bits(u64),
+    Address(Symbol),
+    /// The number, above 0, that code generation gives to a destructor.
+    Destructor(FunctionId),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct ValueData {
+    pub ty: Type,
+    pub constant: Option<Constant>,
+}
+
+/// A place in the source, through any calls that were inlined.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct LocationData {
+    /// The function in whose text `span` lies.
+    pub function: FunctionId,
+    pub span: Span,
+    pub inlined_at: Option<Location>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Instruction {
+    pub results: SmallVec<[Value; 2]>,
+    pub operation: Operation,
+    pub location: Location,
+}
+
+/// An edge of the control-flow graph, with the values of the block's parameters.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Edge {
+    pub block: Block,
+    pub arguments: Values,
+}
+
+#[derive(Clone, Debug)]
+pub enum Terminator {
+    Jump(Edge),
+    Branch {
+        condition: Value,
+        then: Edge,
+        otherwise: Edge,
+    },
+    /// The cases are distinct bits of the value's integer type.
+    Switch {
+        value: Value,
+        cases: Vec<(u64, Edge)>,
+        otherwise: Edge,
+    },
+    Return(Values),
+    /// Follows a call that never returns. Nothing is released on the way to one.
+    Unreachable,
+}
+
+#[derive(Clone, Debug)]
+pub struct BlockData {
+    pub parameters: Vec<Value>,
+    pub instructions: Vec<Instruction>,
+    pub terminator: Terminator,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Inlining {
+    #[default]
+    ByCost,
+    Always,
+    Never,
+    /// Never inlined, and a block that calls it seldom runs.
+    Cold,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Linkage {
+    #[default]
+    Internal,
+    /// Called by C or the kernel, with the platform's convention.
+    CalledFromC,
+    /// Defined in C, with no body here.
+    Extern { symbol: String },
+}
+
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub name: String,
+    /// `Runtime` also for the helpers that the compiler writes, so that traces leave them out.
+    pub origin: Origin,
+    pub signature: Signature,
+    pub linkage: Linkage,
+    pub inlining: Inlining,
+    /// From the counted stage on, which parameters the function consumes; it borrows the others.
+    /// Results are always owned, and a function whose address is taken borrows everything.
+    pub owned_parameters: Vec<bool>,
+    /// Empty if there is no body. No edge leads to the entry, whose parameters are the function's.
+    pub blocks: IndexVec<Block, BlockData>,
+    pub values: IndexVec<Value, ValueData>,
+    pub locations: IndexVec<Location, LocationData>,
+    constants: FxHashMap<(Type, Constant), Value>,
+}
+
+impl Function {
+    pub const ENTRY: Block = Block::from_raw_unchecked(0);
+
+    /// A function with no body yet.
+    pub fn new(name: String, origin: Origin, signature: Signature) -> Function {
+        Function {
+            name,
+            origin,
+            owned_parameters: vec![false; signature.parameters.len()],
+            signature,
+            linkage: Linkage::default(),
+            inlining: Inlining::default(),
+            blocks: IndexVec::new(),
+            values: IndexVec::new(),
+            locations: IndexVec::new(),
+            constants: FxHashMap::default(),
+        }
+    }
+
+    pub fn has_body(&self) -> bool {
+        !self.blocks.is_empty()
+    }
+
+    pub fn new_block(&mut self) -> Block {
+        self.blocks.push(BlockData {
+            parameters: Vec::new(),
+            instructions: Vec::new(),
+            terminator: Terminator::Unreachable,
+        })
+    }
+
+    pub fn new_value(&mut self, ty: Type) -> Value {
+        self.values.push(ValueData { ty, constant: None })
+    }
+
+    /// Equal constants are one value.
+    pub fn constant(&mut self, ty: Type, constant: Constant) -> Value {
+        *self
+            .constants
+            .entry((ty, constant))
+            .or_insert_with(|| self.values.push(ValueData { ty, constant: Some(constant) }))
+    }
+
+    /// The constant with as many of the low `bits` as the type holds.
+    pub fn bits(&mut self, ty: Type, bits: u64) -> Value {
+        let unused = 64 - 8 * ty.size().min(8);
+        self.constant(ty, Constant::Bits(bits << unused >> unused))
+    }
+
+    pub fn type_of(&self, value: Value) -> Type {
+        self.values[value].ty
+    }
+
+    pub fn known_bits(&self, value: Value) -> Option<u64> {
+        match self.values[value].constant {
+            Some(Constant::Bits(bits)) => Some(bits),
+            _ => None,
+        }
+    }
+}
+
+impl Edge {
+    /// An edge to a block with no parameters.
+    pub fn to(block: Block) -> Edge {
+        Edge { block, arguments: Values::new() }
+    }
+}
+
+impl Terminator {
+    pub fn edges(&self) -> impl Iterator<Item = &Edge> {
+        let (cases, last): (&[(u64, Edge)], _) = match self {
+            Terminator::Jump(edge) => (&[], [Some(edge), None]),
+            Terminator::Branch { then, otherwise, .. } => (&[], [Some(then), Some(otherwise)]),
+            Terminator::Switch { cases, otherwise, .. } => (cases, [Some(otherwise), None]),
+            Terminator::Return(_) | Terminator::Unreachable => (&[], [None, None]),
+        };
+        cases.iter().map(|(_, edge)| edge).chain(last.into_iter().flatten())
+    }
+
+    pub fn edges_mut(&mut self) -> impl Iterator<Item = &mut Edge> {
+        let (cases, last): (&mut [(u64, Edge)], _) = match self {
+            Terminator::Jump(edge) => (&mut [], [Some(edge), None]),
+            Terminator::Branch { then, otherwise, .. } => (&mut [], [Some(then), Some(otherwise)]),
+            Terminator::Switch { cases, otherwise, .. } => (cases, [Some(otherwise), None]),
+            Terminator::Return(_) | Terminator::Unreachable => (&mut [], [None, None]),
+        };
+        cases.iter_mut().map(|(_, edge)| edge).chain(last.into_iter().flatten())
+    }
+
+    /// Visits the values that the terminator reads, the arguments of its edges included.
+    pub fn for_each_operand(&self, mut visit: impl FnMut(Value)) {
+        match self {
+            Terminator::Branch { condition: value, .. } | Terminator::Switch { value, .. } => visit(*value),
+            Terminator::Return(values) => values.iter().copied().for_each(&mut visit),
+            Terminator::Jump(_) | Terminator::Unreachable => {}
+        }
+        self.edges().flat_map(|edge| &edge.arguments).copied().for_each(visit);
+    }
+
+    pub fn for_each_operand_mut(&mut self, mut visit: impl FnMut(&mut Value)) {
+        match self {
+            Terminator::Branch { condition: value, .. } | Terminator::Switch { value, .. } => visit(value),
+            Terminator::Return(values) => values.iter_mut().for_each(&mut visit),
+            Terminator::Jump(_) | Terminator::Unreachable => {}
+        }
+        self.edges_mut().flat_map(|edge| &mut edge.arguments).for_each(visit);
+    }
+}

@@ -1,0 +1,114 @@
+//! A whole program in MIR: its functions, its data, and what may alias what.
+
+use index_vec::IndexVec;
+
+use super::{Function, Type};
+
+index_vec::define_index_type! { pub struct FunctionId = u32; }
+index_vec::define_index_type! { pub struct DataId = u32; }
+index_vec::define_index_type! {
+    /// The part of memory that an access may touch, by the Ori type and field through which it goes.
+    pub struct Region = u32;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stage {
+    /// An object lives as long as any reference to it, with nothing to say so. Passes may copy,
+    /// move and drop references as freely as integers.
+    Implicit,
+    /// `Retain` and `Release` are explicit, and every owned reference is consumed exactly once on
+    /// every path.
+    Counted,
+    /// Allocation, counting and bulk memory operations are calls to the runtime or plain loads and
+    /// stores. A reference is just an address.
+    Expanded,
+}
+
+pub struct Module {
+    pub stage: Stage,
+    /// A function keeps its place and name for traces after its body is dropped.
+    pub functions: IndexVec<FunctionId, Function>,
+    pub data: IndexVec<DataId, Data>,
+    /// Two accesses may touch the same bytes only if the sets of their regions intersect.
+    pub regions: IndexVec<Region, RegionSet>,
+    pub runtime: RuntimeFunctions,
+    /// The C `main`.
+    pub entry: FunctionId,
+}
+
+/// A set of classes of memory. Classes share bits when there are many, which only loses precision.
+/// A class that holds references never shares a bit with one that doesn't.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct RegionSet(pub u128);
+
+impl RegionSet {
+    pub const NONE: RegionSet = RegionSet(0);
+    pub const REFERENCES: RegionSet = RegionSet(u64::MAX as u128);
+    pub const PLAIN: RegionSet = RegionSet(!RegionSet::REFERENCES.0);
+    pub const ALL: RegionSet = RegionSet(u128::MAX);
+
+    pub fn union(self, other: RegionSet) -> RegionSet {
+        RegionSet(self.0 | other.0)
+    }
+
+    pub fn intersects(self, other: RegionSet) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
+impl Region {
+    /// Read-only data, such as the tables of interfaces. Its set is empty.
+    pub const IMMUTABLE: Region = Region::from_raw_unchecked(0);
+    /// Any memory that holds no reference: what the runtime writes through raw addresses.
+    pub const PLAIN: Region = Region::from_raw_unchecked(1);
+    /// Only ever read: by the runtime's raw loads, and from the boxes of interfaces.
+    pub const ALL: Region = Region::from_raw_unchecked(2);
+}
+
+/// The functions into which expansion turns operations. They take addresses as integers and touch
+/// no reference, so they are the same at every stage. All stay alive until expansion.
+#[derive(Clone, Copy, Debug)]
+pub struct RuntimeFunctions {
+    /// `(size, destructor) -> address`, with a count of one and undefined contents.
+    pub allocate: FunctionId,
+    /// `(size, destructor) -> address`, zero up to the end of the block.
+    pub allocate_zeroed: FunctionId,
+    /// `(address)`: the start of an object, or anything outside the heap.
+    pub retain: FunctionId,
+    pub release: FunctionId,
+    /// `(address)`: anywhere in an object or at its end, or anything outside the heap.
+    pub retain_interior: FunctionId,
+    pub release_interior: FunctionId,
+    /// `(destination, source, size)`, which may overlap.
+    pub move_bytes: FunctionId,
+    /// `(destination, size)`
+    pub clear_bytes: FunctionId,
+}
+
+#[derive(Debug)]
+pub struct Data {
+    pub name: String,
+    pub size: u64,
+    /// The first bytes; the rest, up to `size`, are zero. All data is aligned to eight bytes.
+    pub bytes: Vec<u8>,
+    /// Eight-byte addresses to be filled in, by offset.
+    pub addresses: Vec<(u64, Symbol)>,
+    pub is_writable: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Symbol {
+    Function(FunctionId),
+    Data(DataId),
+    /// Made by code generation; `runtime/trace.ori` describes it.
+    TraceTable,
+    /// Made by code generation: the address of each destructor, by its number. Entry 0 is unused.
+    DestructorTable,
+}
+
+/// The machine types of a function's parameters and results.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Signature {
+    pub parameters: Vec<Type>,
+    pub results: Vec<Type>,
+}

@@ -1,0 +1,1 @@
+//! Passes that make MIR faster, and the pipeline that takes it to the expanded stage.

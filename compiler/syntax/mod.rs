@@ -1,0 +1,5 @@
+//! From text to a syntax tree.
+
+pub mod ast;
+pub mod operators;
+pub mod package;
