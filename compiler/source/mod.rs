@@ -1,6 +1,10 @@
 //! Source files, and positions in them.
 
+mod decode;
+
 use index_vec::IndexVec;
+
+pub use decode::{SIZE_LIMIT, decode};
 
 index_vec::define_index_type! { pub struct FileId = u32; }
 

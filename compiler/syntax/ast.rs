@@ -19,6 +19,9 @@ pub struct File {
     pub package: Option<Identifier>,
     pub imports: Vec<Import>,
     pub items: Vec<Item>,
+    /// Recovery from a syntax error may have lost declarations or misplaced them, so checking
+    /// the program would report errors that aren't there.
+    pub is_damaged: bool,
 }
 
 #[derive(Debug)]
