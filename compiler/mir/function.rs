@@ -1,5 +1,7 @@
 //! Functions, blocks and values.
 
+use std::cmp::Ordering;
+
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -42,6 +44,26 @@ impl Type {
 
     pub fn is_float(self) -> bool {
         matches!(self, Type::F32 | Type::F64)
+    }
+
+    pub fn is_integer(self) -> bool {
+        matches!(self, Type::I8 | Type::I16 | Type::I32 | Type::I64)
+    }
+
+    /// The number of bits in a scalar.
+    pub fn width(self) -> u32 {
+        8 * self.size().min(8) as u32
+    }
+
+    /// Every bit of a scalar set.
+    pub fn mask(self) -> u64 {
+        u64::MAX >> (64 - self.width())
+    }
+
+    /// The signed number that `bits` stand for in this type.
+    pub fn signed(self, bits: u64) -> i64 {
+        let unused = 64 - self.width();
+        (bits << unused) as i64 >> unused
     }
 }
 
@@ -138,6 +160,10 @@ pub struct Function {
     pub signature: Signature,
     pub linkage: Linkage,
     pub inlining: Inlining,
+    /// The positions of the parameters that are lengths or capacities, and so not negative.
+    pub length_parameters: Vec<usize>,
+    /// Likewise of the results.
+    pub length_results: Vec<usize>,
     /// From the counted stage on, which parameters the function consumes; it borrows the others.
     /// Results are always owned, and a function whose address is taken borrows everything.
     pub owned_parameters: Vec<bool>,
@@ -160,6 +186,8 @@ impl Function {
             signature,
             linkage: Linkage::default(),
             inlining: Inlining::default(),
+            length_parameters: Vec::new(),
+            length_results: Vec::new(),
             blocks: IndexVec::new(),
             values: IndexVec::new(),
             locations: IndexVec::new(),
@@ -193,12 +221,41 @@ impl Function {
 
     /// The constant with as many of the low `bits` as the type holds.
     pub fn bits(&mut self, ty: Type, bits: u64) -> Value {
-        let unused = 64 - 8 * ty.size().min(8);
-        self.constant(ty, Constant::Bits(bits << unused >> unused))
+        self.constant(ty, Constant::Bits(bits & ty.mask()))
     }
 
     pub fn type_of(&self, value: Value) -> Type {
         self.values[value].ty
+    }
+
+    pub fn types_of(&self, values: &[Value]) -> Vec<Type> {
+        values.iter().map(|&value| self.type_of(value)).collect()
+    }
+
+    pub fn is_constant(&self, value: Value) -> bool {
+        self.values[value].constant.is_some()
+    }
+
+    pub fn instructions(&self) -> impl Iterator<Item = &Instruction> {
+        self.blocks.iter().flat_map(|block| &block.instructions)
+    }
+
+    /// Visits every use of a value.
+    pub fn for_each_operand(&self, mut visit: impl FnMut(Value)) {
+        for block in &self.blocks {
+            for instruction in &block.instructions {
+                instruction.operation.for_each_operand(&mut visit);
+            }
+            block.terminator.for_each_operand(&mut visit);
+        }
+    }
+
+    /// Frees the body of a function that nothing calls.
+    pub fn drop_body(&mut self) {
+        self.blocks = IndexVec::new();
+        self.values = IndexVec::new();
+        self.locations = IndexVec::new();
+        self.constants = FxHashMap::default();
     }
 
     pub fn known_bits(&self, value: Value) -> Option<u64> {
@@ -217,6 +274,30 @@ impl Edge {
 }
 
 impl Terminator {
+    pub fn successors(&self) -> impl Iterator<Item = Block> {
+        self.edges().map(|edge| edge.block)
+    }
+
+    /// The edge at `index` in the order of [`Terminator::edges`], in constant time.
+    pub fn edge(&self, index: usize) -> Option<&Edge> {
+        match self {
+            Terminator::Switch { cases, .. } if index < cases.len() => Some(&cases[index].1),
+            Terminator::Switch { cases, otherwise, .. } => (index == cases.len()).then_some(otherwise),
+            _ => self.edges().nth(index),
+        }
+    }
+
+    pub fn edge_mut(&mut self, index: usize) -> Option<&mut Edge> {
+        match self {
+            Terminator::Switch { cases, otherwise, .. } => match index.cmp(&cases.len()) {
+                Ordering::Less => Some(&mut cases[index].1),
+                Ordering::Equal => Some(otherwise),
+                Ordering::Greater => None,
+            },
+            _ => self.edges_mut().nth(index),
+        }
+    }
+
     pub fn edges(&self) -> impl Iterator<Item = &Edge> {
         let (cases, last): (&[(u64, Edge)], _) = match self {
             Terminator::Jump(edge) => (&[], [Some(edge), None]),

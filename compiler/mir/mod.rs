@@ -4,10 +4,19 @@
 //! pass deals with Ori's types. MIR goes through three [`Stage`]s, which differ in how the lifetime
 //! of an object is expressed.
 
+pub mod analysis;
+pub mod edit;
+pub mod evaluate;
+pub mod fold;
 mod function;
 mod module;
 mod operation;
+mod print;
+mod verify;
 
+pub use fold::fold;
 pub use function::*;
 pub use module::*;
 pub use operation::*;
+pub use print::{print, print_function};
+pub use verify::verify;

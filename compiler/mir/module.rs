@@ -1,8 +1,9 @@
 //! A whole program in MIR: its functions, its data, and what may alias what.
 
 use index_vec::IndexVec;
+use rustc_hash::FxHashSet;
 
-use super::{Function, Type};
+use super::{Function, Type, Value};
 
 index_vec::define_index_type! { pub struct FunctionId = u32; }
 index_vec::define_index_type! { pub struct DataId = u32; }
@@ -31,9 +32,18 @@ pub struct Module {
     pub data: IndexVec<DataId, Data>,
     /// Two accesses may touch the same bytes only if the sets of their regions intersect.
     pub regions: IndexVec<Region, RegionSet>,
+    /// The regions that hold only lengths and capacities of slices and strings.
+    pub length_regions: FxHashSet<Region>,
     pub runtime: RuntimeFunctions,
     /// The C `main`.
     pub entry: FunctionId,
+}
+
+impl Module {
+    /// Whether what is loaded from the region is a length or a capacity, and so not negative.
+    pub fn is_length(&self, region: Region) -> bool {
+        self.length_regions.contains(&region)
+    }
 }
 
 /// A set of classes of memory. Classes share bits when there are many, which only loses precision.
@@ -85,6 +95,21 @@ pub struct RuntimeFunctions {
     pub clear_bytes: FunctionId,
 }
 
+impl RuntimeFunctions {
+    pub fn all(&self) -> [FunctionId; 8] {
+        [
+            self.allocate,
+            self.allocate_zeroed,
+            self.retain,
+            self.release,
+            self.retain_interior,
+            self.release_interior,
+            self.move_bytes,
+            self.clear_bytes,
+        ]
+    }
+}
+
 #[derive(Debug)]
 pub struct Data {
     pub name: String,
@@ -111,4 +136,11 @@ pub enum Symbol {
 pub struct Signature {
     pub parameters: Vec<Type>,
     pub results: Vec<Type>,
+}
+
+impl Signature {
+    /// The signature that a call with these arguments and results expects.
+    pub fn of_call(caller: &Function, arguments: &[Value], results: &[Value]) -> Signature {
+        Signature { parameters: caller.types_of(arguments), results: caller.types_of(results) }
+    }
 }

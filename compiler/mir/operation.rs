@@ -242,6 +242,17 @@ macro_rules! visit_operands {
 }
 
 impl Operation {
+    /// The callee, failure or destructor.
+    pub fn named_function(&self) -> Option<FunctionId> {
+        match *self {
+            Operation::Call { function, .. }
+            | Operation::Check { failure: function, .. }
+            | Operation::Destroy { destructor: function, .. } => Some(function),
+            Operation::Allocate { destructor, .. } => destructor,
+            _ => None,
+        }
+    }
+
     pub fn for_each_operand(&self, mut visit: impl FnMut(Value)) {
         let mut visit = |value: &Value| visit(*value);
         visit_operands!(self, visit);
@@ -249,5 +260,22 @@ impl Operation {
 
     pub fn for_each_operand_mut(&mut self, mut visit: impl FnMut(&mut Value)) {
         visit_operands!(self, visit);
+    }
+}
+
+impl Binary {
+    pub fn is_commutative(self) -> bool {
+        use Binary::{Add, And, EqualBytes, Multiply, Or, SignedMultiplyHigh, UnsignedMultiplyHigh, Xor};
+        matches!(self, Add | Multiply | SignedMultiplyHigh | UnsignedMultiplyHigh | And | Or | Xor | EqualBytes)
+    }
+
+    pub fn is_shift(self) -> bool {
+        use Binary::{RotateLeft, ShiftLeft, SignedShiftRight, UnsignedShiftRight};
+        matches!(self, ShiftLeft | SignedShiftRight | UnsignedShiftRight | RotateLeft)
+    }
+
+    pub fn is_integer_division(self) -> bool {
+        use Binary::{SignedDivide, SignedRemainder, UnsignedDivide, UnsignedRemainder};
+        matches!(self, SignedDivide | SignedRemainder | UnsignedDivide | UnsignedRemainder)
     }
 }
