@@ -6,7 +6,8 @@ use super::{Binary, Comparison, Constant, Function, Operation, Type, Value, eval
 pub fn fold(function: &mut Function, operation: &Operation, result: Type) -> Option<Value> {
     match *operation {
         Operation::Unary(operator, value) => {
-            let bits = evaluate::unary(operator, function.type_of(value), result, function.known_bits(value)?)?;
+            let bits =
+                evaluate::unary(operator, function.type_of(value), result, function.known_bits(value)?)?;
             Some(function.bits(result, bits))
         }
         Operation::Binary(operator, left, right) => binary(function, operator, left, right, result),
@@ -28,7 +29,9 @@ pub fn fold(function: &mut Function, operation: &Operation, result: Type) -> Opt
 
 fn binary(function: &mut Function, operator: Binary, left: Value, right: Value, ty: Type) -> Option<Value> {
     let (left, right, bits) = match (function.known_bits(left), function.known_bits(right)) {
-        (Some(left), Some(right)) => return Some(function.bits(ty, evaluate::binary(operator, ty, left, right)?)),
+        (Some(left), Some(right)) => {
+            return Some(function.bits(ty, evaluate::binary(operator, ty, left, right)?));
+        }
         (bits @ Some(_), None) if operator.is_commutative() => (right, left, bits),
         (_, bits) => (left, right, bits),
     };

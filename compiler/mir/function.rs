@@ -167,6 +167,8 @@ pub struct Function {
     /// From the counted stage on, which parameters the function consumes; it borrows the others.
     /// Results are always owned, and a function whose address is taken borrows everything.
     pub owned_parameters: Vec<bool>,
+    /// In the counted stage, the block parameters that borrow their arguments; the others consume them.
+    pub borrowed_block_parameters: Vec<Value>,
     /// Empty if there is no body. No edge leads to the entry, whose parameters are the function's.
     pub blocks: IndexVec<Block, BlockData>,
     pub values: IndexVec<Value, ValueData>,
@@ -188,6 +190,7 @@ impl Function {
             inlining: Inlining::default(),
             length_parameters: Vec::new(),
             length_results: Vec::new(),
+            borrowed_block_parameters: Vec::new(),
             blocks: IndexVec::new(),
             values: IndexVec::new(),
             locations: IndexVec::new(),

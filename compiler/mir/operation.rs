@@ -266,7 +266,10 @@ impl Operation {
 impl Binary {
     pub fn is_commutative(self) -> bool {
         use Binary::{Add, And, EqualBytes, Multiply, Or, SignedMultiplyHigh, UnsignedMultiplyHigh, Xor};
-        matches!(self, Add | Multiply | SignedMultiplyHigh | UnsignedMultiplyHigh | And | Or | Xor | EqualBytes)
+        matches!(
+            self,
+            Add | Multiply | SignedMultiplyHigh | UnsignedMultiplyHigh | And | Or | Xor | EqualBytes
+        )
     }
 
     pub fn is_shift(self) -> bool {

@@ -5,6 +5,8 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use rustc_hash::FxHashSet;
+
 use super::{
     Address, Constant, Data, Edge, Function, FunctionId, Inlining, Instruction, Linkage, Module, Operation,
     Symbol, Terminator, Type, Value, evaluate,
@@ -25,7 +27,8 @@ pub fn print(module: &Module, sources: &Sources) -> String {
 }
 
 pub fn print_function(module: &Module, function: &Function, sources: Option<&Sources>) -> String {
-    Printer { module, function, sources }.to_string()
+    let borrowed = function.borrowed_block_parameters.iter().copied().collect();
+    Printer { module, function, sources, borrowed }.to_string()
 }
 
 impl Display for Type {
@@ -65,7 +68,9 @@ fn write_data(out: &mut Formatter, module: &Module, data: &Data) -> fmt::Result 
         let more = if data.bytes.len() > SHOWN { "..." } else { "" };
         write!(out, " \"{}\"{more}", data.bytes[..data.bytes.len().min(SHOWN)].escape_ascii())?;
     }
-    data.addresses.iter().try_for_each(|&(offset, target)| write!(out, " +{offset} {}", symbol(module, target)))
+    data.addresses
+        .iter()
+        .try_for_each(|&(offset, target)| write!(out, " +{offset} {}", symbol(module, target)))
 }
 
 fn symbol(module: &Module, symbol: Symbol) -> String {
@@ -85,6 +90,7 @@ struct Printer<'a> {
     module: &'a Module,
     function: &'a Function,
     sources: Option<&'a Sources>,
+    borrowed: FxHashSet<Value>,
 }
 
 impl Display for Printer<'_> {
@@ -119,7 +125,8 @@ impl Printer<'_> {
         write!(out, "function @{}({})", function.name, list(parameters))?;
         if !function.signature.results.is_empty() {
             let results = function.signature.results.iter().enumerate();
-            let results = results.map(|(index, ty)| marked(ty, false, function.length_results.contains(&index)));
+            let results =
+                results.map(|(index, ty)| marked(ty, false, function.length_results.contains(&index)));
             write!(out, " -> {}", list(results))?;
         }
         if function.inlining != Inlining::ByCost {
@@ -189,7 +196,12 @@ impl Printer<'_> {
                 format!("call_indirect {}({})", self.value(*code), self.values(arguments))
             }
             Operation::Check { condition, failure, arguments } => {
-                format!("check {}, {}({})", self.value(*condition), self.name(*failure), self.values(arguments))
+                format!(
+                    "check {}, {}({})",
+                    self.value(*condition),
+                    self.name(*failure),
+                    self.values(arguments)
+                )
             }
             Operation::SystemCall(_) => plain("system_call"),
             Operation::FramePointer => "frame_pointer".to_string(),
@@ -228,7 +240,10 @@ impl Printer<'_> {
     }
 
     fn definitions(&self, values: &[Value]) -> String {
-        list(values.iter().map(|&value| format!("v{}: {}", value.index(), self.function.type_of(value))))
+        list(values.iter().map(|value| {
+            let mark = if self.borrowed.contains(value) { "borrowed " } else { "" };
+            format!("v{}: {mark}{}", value.index(), self.function.type_of(*value))
+        }))
     }
 
     fn values(&self, values: &[Value]) -> String {

@@ -40,7 +40,9 @@ impl fmt::Display for Malformed {
         write!(out, "at instruction {} of b{}, ", self.position, self.block.index())?;
         match self.problem {
             Problem::DefinedTwice(value) => write!(out, "v{} is defined twice", value.index()),
-            Problem::NotDominated(value) => write!(out, "no definition of v{} dominates its use", value.index()),
+            Problem::NotDominated(value) => {
+                write!(out, "no definition of v{} dominates its use", value.index())
+            }
             Problem::WrongTypes => write!(out, "the operands or results are of the wrong number or types"),
             Problem::BadEdge => write!(out, "an edge leads to the entry or to no block"),
             Problem::RepeatedCase => write!(out, "a case is repeated or too wide"),
@@ -82,7 +84,8 @@ impl Verifier<'_> {
         require(self.have_types(parameters, &function.signature.parameters), Problem::WrongTypes)?;
         for (block, data) in function.blocks.iter_enumerated() {
             (self.block, self.position) = (block, data.instructions.len());
-            let is_valid = |target: Block| target != Function::ENTRY && target.index() < function.blocks.len();
+            let is_valid =
+                |target: Block| target != Function::ENTRY && target.index() < function.blocks.len();
             require(data.terminator.successors().all(is_valid), Problem::BadEdge)?;
         }
 
@@ -90,16 +93,22 @@ impl Verifier<'_> {
         let mut homes: IndexVec<Value, Option<Block>> = index_vec![None; function.values.len()];
         let define = |homes: &mut IndexVec<Value, Option<Block>>, values: &[Value], block| {
             values.iter().try_for_each(|&value| {
-                require(homes[value].replace(block).is_none() && !function.is_constant(value), Problem::DefinedTwice(value))
+                require(
+                    homes[value].replace(block).is_none() && !function.is_constant(value),
+                    Problem::DefinedTwice(value),
+                )
             })
         };
         for &block in dominators.preorder() {
             let data = &function.blocks[block];
-            let check_use = |homes: &IndexVec<Value, Option<Block>>, outcome: &mut Result<(), Problem>, value| {
-                if !function.is_constant(value) && !homes[value].is_some_and(|home| dominators.dominates(home, block)) {
-                    *outcome = Err(Problem::NotDominated(value));
-                }
-            };
+            let check_use =
+                |homes: &IndexVec<Value, Option<Block>>, outcome: &mut Result<(), Problem>, value| {
+                    if !function.is_constant(value)
+                        && !homes[value].is_some_and(|home| dominators.dominates(home, block))
+                    {
+                        *outcome = Err(Problem::NotDominated(value));
+                    }
+                };
             let mut outcome = Ok(());
             (self.block, self.position) = (block, 0);
             define(&mut homes, &data.parameters, block)?;
@@ -127,7 +136,10 @@ impl Verifier<'_> {
             Terminator::Switch { value, cases, .. } => {
                 let ty = self.type_of(*value);
                 let mut seen = FxHashSet::default();
-                require(cases.iter().all(|&(bits, _)| bits <= ty.mask() && seen.insert(bits)), Problem::RepeatedCase)?;
+                require(
+                    cases.iter().all(|&(bits, _)| bits <= ty.mask() && seen.insert(bits)),
+                    Problem::RepeatedCase,
+                )?;
                 ty.is_integer()
             }
             Terminator::Return(values) => self.have_types(values, &self.function.signature.results),
@@ -150,7 +162,10 @@ impl Verifier<'_> {
         require(instruction.location.index() < self.function.locations.len(), Problem::MissingLocation)?;
         if let Some(callee) = instruction.operation.named_function() {
             let callee = &self.module.functions[callee];
-            require(callee.has_body() || matches!(callee.linkage, Linkage::Extern { .. }), Problem::MissingBody)?;
+            require(
+                callee.has_body() || matches!(callee.linkage, Linkage::Extern { .. }),
+                Problem::MissingBody,
+            )?;
         }
         require(self.is_well_typed(&instruction.operation, &instruction.results), Problem::WrongTypes)
     }
@@ -158,7 +173,8 @@ impl Verifier<'_> {
     fn is_well_typed(&self, operation: &Operation, results: &[Value]) -> bool {
         let gives = |ty: Type| self.have_types(results, &[ty]);
         let is_word = |value: Value| matches!(self.type_of(value), Type::I64 | Type::Reference);
-        let is_address = |address: &Address| is_word(address.base) && address.region.index() < self.module.regions.len();
+        let is_address =
+            |address: &Address| is_word(address.base) && address.region.index() < self.module.regions.len();
         let is_integer = |value| self.is(value, Type::I64);
         let is_reference = |value| self.is(value, Type::Reference);
         let accepts = |callee: FunctionId, arguments| {
@@ -173,14 +189,17 @@ impl Verifier<'_> {
             }
             Operation::Compare(comparison, left, right) => {
                 let ty = self.type_of(left);
-                let is_unsigned = matches!(comparison, Comparison::UnsignedLess | Comparison::UnsignedLessOrEqual);
+                let is_unsigned =
+                    matches!(comparison, Comparison::UnsignedLess | Comparison::UnsignedLessOrEqual);
                 gives(Type::I8) && self.is(right, ty) && ty != Type::Vector && !(is_unsigned && ty.is_float())
             }
             Operation::Select { condition, then, otherwise } => {
                 let ty = self.type_of(then);
                 self.is(condition, Type::I8) && self.is(otherwise, ty) && gives(ty) && ty != Type::Reference
             }
-            Operation::Offset { base, bytes } => is_reference(base) && is_integer(bytes) && gives(Type::Reference),
+            Operation::Offset { base, bytes } => {
+                is_reference(base) && is_integer(bytes) && gives(Type::Reference)
+            }
             Operation::Load(ref address) => is_address(address) && results.len() == 1,
             Operation::Store { ref address, value, overwrites } => {
                 is_address(address) && results.is_empty() && (!overwrites || is_reference(value))
@@ -189,25 +208,32 @@ impl Verifier<'_> {
             Operation::Move { ref destination, ref source, size } => {
                 is_address(destination) && is_address(source) && is_integer(size) && results.is_empty()
             }
-            Operation::Clear { ref destination, size } => is_address(destination) && is_integer(size) && results.is_empty(),
+            Operation::Clear { ref destination, size } => {
+                is_address(destination) && is_integer(size) && results.is_empty()
+            }
             Operation::Allocate { size, .. } => is_integer(size) && gives(Type::Reference),
             Operation::StackSlot { .. } => gives(Type::Reference),
             Operation::Expose(value) | Operation::Detach(value) => is_reference(value) && gives(Type::I64),
             Operation::Attach(value) => is_integer(value) && gives(Type::Reference),
             Operation::Retain(value) => is_reference(value) && gives(Type::Reference),
-            Operation::Destroy { object: value, .. } | Operation::KeepAlive(value) | Operation::Release(value) => {
-                is_reference(value) && results.is_empty()
-            }
+            Operation::Destroy { object: value, .. }
+            | Operation::KeepAlive(value)
+            | Operation::Release(value) => is_reference(value) && results.is_empty(),
             Operation::Call { function, ref arguments } => {
-                accepts(function, arguments) && self.have_types(results, &self.module.functions[function].signature.results)
+                accepts(function, arguments)
+                    && self.have_types(results, &self.module.functions[function].signature.results)
             }
             Operation::CallIndirect { code, .. } => is_integer(code),
             Operation::Check { condition, failure, ref arguments } => {
                 self.is(condition, Type::I8) && accepts(failure, arguments) && results.is_empty()
             }
-            Operation::SystemCall(ref values) => values.len() == 7 && values.iter().copied().all(is_word) && gives(Type::I64),
+            Operation::SystemCall(ref values) => {
+                values.len() == 7 && values.iter().copied().all(is_word) && gives(Type::I64)
+            }
             Operation::FramePointer => gives(Type::I64),
-            Operation::CallOnStack { stack, code } => is_integer(stack) && is_integer(code) && results.is_empty(),
+            Operation::CallOnStack { stack, code } => {
+                is_integer(stack) && is_integer(code) && results.is_empty()
+            }
         }
     }
 
@@ -233,16 +259,21 @@ fn unary_accepts(operator: Unary, from: Type, to: Type) -> bool {
     let integers = from.is_integer() && to.is_integer();
     match operator {
         Unary::Negate | Unary::Absolute => from == to && (from.is_integer() || from.is_float()),
-        Unary::Complement | Unary::LeadingZeros | Unary::TrailingZeros | Unary::CountOnes | Unary::SwapBytes => {
-            integers && from == to
-        }
+        Unary::Complement
+        | Unary::LeadingZeros
+        | Unary::TrailingZeros
+        | Unary::CountOnes
+        | Unary::SwapBytes => integers && from == to,
         Unary::SignExtend | Unary::ZeroExtend => integers && from.size() < to.size(),
         Unary::Truncate => integers && from.size() > to.size(),
         Unary::SignedToFloat | Unary::UnsignedToFloat => from == Type::I64 && to.is_float(),
-        Unary::FloatToSigned | Unary::FloatToUnsigned => from.is_float() && matches!(to, Type::I32 | Type::I64),
+        Unary::FloatToSigned | Unary::FloatToUnsigned => {
+            from.is_float() && matches!(to, Type::I32 | Type::I64)
+        }
         Unary::ResizeFloat => from.is_float() && to.is_float() && from != to,
         Unary::Reinterpret => {
-            from.size() == to.size() && (from.is_integer() && to.is_float() || from.is_float() && to.is_integer())
+            from.size() == to.size()
+                && (from.is_integer() && to.is_float() || from.is_float() && to.is_integer())
         }
         Unary::SquareRoot | Unary::Floor | Unary::Ceiling | Unary::RoundToZero | Unary::RoundToEven => {
             from.is_float() && from == to
@@ -260,9 +291,10 @@ fn binary_accepts(operator: Binary, left: Type, right: Type) -> bool {
         _ if left != right => false,
         Binary::Add | Binary::Subtract | Binary::Multiply => left.is_integer() || left.is_float(),
         Binary::FloatDivide | Binary::FloatMinimum | Binary::FloatMaximum => left.is_float(),
-        Binary::SignedDivide | Binary::SignedRemainder | Binary::UnsignedDivide | Binary::UnsignedRemainder => {
-            left.is_integer()
-        }
+        Binary::SignedDivide
+        | Binary::SignedRemainder
+        | Binary::UnsignedDivide
+        | Binary::UnsignedRemainder => left.is_integer(),
         Binary::SignedMultiplyHigh | Binary::UnsignedMultiplyHigh => left == Type::I64,
         Binary::And | Binary::Or | Binary::Xor => left.is_integer() || left == Type::Vector,
         Binary::EqualBytes => left == Type::Vector,

@@ -61,7 +61,9 @@ fn verify(module: &Module, options: &Options, after: &str) {
     if let Err(fault) = mir::verify(module) {
         panic!("MIR is malformed after {after}: {fault}");
     }
-    if module.stage == Stage::Counted {
-        ownership::verify(module);
+    if module.stage == Stage::Counted
+        && let Err(violation) = ownership::verify(module)
+    {
+        panic!("counts are wrong after {after}: {violation}");
     }
 }

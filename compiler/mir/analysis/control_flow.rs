@@ -33,7 +33,8 @@ impl ControlFlow {
         search_tree.push((Function::ENTRY, 0));
         positions[Function::ENTRY] = 0;
         while let Some((block, number, remaining)) = stack.last_mut() {
-            let next = remaining.checked_sub(1).and_then(|index| function.blocks[*block].terminator.edge(index));
+            let next =
+                remaining.checked_sub(1).and_then(|index| function.blocks[*block].terminator.edge(index));
             let Some(edge) = next else {
                 order.push(*block);
                 stack.pop();

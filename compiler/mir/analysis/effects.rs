@@ -99,7 +99,8 @@ impl EffectTable {
         };
         for component in &graph.components {
             // Calls within the component count for nothing at first, and the union makes up for that.
-            let summaries: Vec<Effects> = component.iter().map(|&id| table.summarise(&module.functions[id])).collect();
+            let summaries: Vec<Effects> =
+                component.iter().map(|&id| table.summarise(&module.functions[id])).collect();
             let shared = summaries.iter().copied().fold(Effects::default(), Effects::union);
             for (&id, summary) in component.iter().zip(summaries) {
                 table.functions[id] = Effects { never_returns: summary.never_returns, ..shared };
@@ -120,7 +121,8 @@ impl EffectTable {
     pub fn of(&self, function: &Function, instruction: &Instruction) -> Effects {
         let none = Effects::default();
         let set = |address: &Address| self.regions[address.region];
-        let overwriting = |written| Effects { written, overwritten: written, overwritten_on_return: written, ..none };
+        let overwriting =
+            |written| Effects { written, overwritten: written, overwritten_on_return: written, ..none };
         match &instruction.operation {
             Operation::Load(address) => Effects { read: set(address), ..none },
             Operation::Store { address, overwrites: true, .. } => overwriting(set(address)),
@@ -206,7 +208,11 @@ impl EffectTable {
                     Operation::Destroy { .. } => effects = effects.without_writes(),
                     _ => {}
                 }
-                summary = summary.union(if returning.contains(block.index()) { effects } else { effects.on_dead_end() });
+                summary = summary.union(if returning.contains(block.index()) {
+                    effects
+                } else {
+                    effects.on_dead_end()
+                });
             }
         }
         summary.never_returns = !returning.contains(Function::ENTRY.index());

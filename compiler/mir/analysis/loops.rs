@@ -32,12 +32,14 @@ impl Loops {
         let mut innermost: IndexVec<Block, Option<Loop>> = index_vec![None; flow.block_count()];
         for &header in flow.reverse_postorder().iter().rev() {
             let predecessors = flow.predecessors(header).iter().copied();
-            let latches: Vec<Block> = predecessors.filter(|&from| dominators.dominates(header, from)).collect();
+            let latches: Vec<Block> =
+                predecessors.filter(|&from| dominators.dominates(header, from)).collect();
             if latches.is_empty() {
                 continue;
             }
             let mut pending = latches.clone();
-            let data = LoopData { header, parent: None, depth: 1, is_innermost: true, latches, blocks: Vec::new() };
+            let data =
+                LoopData { header, parent: None, depth: 1, is_innermost: true, latches, blocks: Vec::new() };
             let current = loops.push(data);
             innermost[header] = Some(current);
             while let Some(block) = pending.pop() {
