@@ -5,6 +5,7 @@ mod cli;
 mod codegen;
 mod diagnostics;
 mod driver;
+mod fault;
 mod link;
 mod lower;
 mod mir;
@@ -13,3 +14,5 @@ mod ownership;
 mod source;
 mod syntax;
 mod target;
+
+pub use cli::main;

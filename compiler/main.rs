@@ -1,1 +1,5 @@
-fn main() {}
+//! The `oric` command.
+
+fn main() -> std::process::ExitCode {
+    oric::main()
+}

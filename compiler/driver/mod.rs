@@ -1,1 +1,198 @@
 //! Loads packages and runs the phases in order.
+
+mod c_linker;
+mod error;
+mod files;
+mod imports;
+mod launch;
+mod library;
+mod load;
+mod order;
+mod output;
+mod timings;
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::time::Instant;
+
+use indexmap::IndexSet;
+
+pub use error::Error;
+pub use launch::launch;
+pub use output::default_output;
+
+use crate::check::{self, Program};
+use crate::codegen::{self, Listing};
+use crate::diagnostics::{Diagnostic, Severity};
+use crate::source::{Origin, Sources};
+use crate::syntax::package::Packages;
+use crate::target::Target;
+use crate::{fault, link, lower, mir, opt, syntax};
+use timings::Timings;
+
+/// After this pass, MIR is optimised and its counts are explicit but not yet expanded.
+const PASS_SHOWN_AS_MIR: &str = "count";
+
+pub struct Options {
+    pub target: Target,
+    pub strict: bool,
+    pub check_memory: bool,
+    pub check_overflow: bool,
+    pub passes: opt::Options,
+    /// The passes after which to print MIR to standard error.
+    pub dump_after: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Emit {
+    Executable,
+    Object,
+    Assembly,
+    Clif,
+    Mir,
+    Ast,
+}
+
+/// One run of the compiler, and what it has to report whether or not it succeeds.
+pub struct Compilation {
+    options: Options,
+    sources: Sources,
+    /// The files read from disk, which the output must not replace.
+    inputs: Vec<files::Identity>,
+    diagnostics: Vec<Diagnostic>,
+    timings: Timings,
+}
+
+impl Compilation {
+    pub fn new(options: Options) -> Compilation {
+        Compilation {
+            options,
+            sources: Sources::default(),
+            inputs: Vec::new(),
+            diagnostics: Vec::new(),
+            timings: Timings::default(),
+        }
+    }
+
+    pub fn target(&self) -> Target {
+        self.options.target
+    }
+
+    pub fn sources(&self) -> &Sources {
+        &self.sources
+    }
+
+    pub fn timings(&self) -> &Timings {
+        &self.timings
+    }
+
+    /// In order of position, without repeats.
+    pub fn diagnostics(&self) -> IndexSet<&Diagnostic> {
+        let mut sorted: Vec<_> = self.diagnostics.iter().collect();
+        sorted.sort_by_key(|diagnostic| (diagnostic.primary.span.file, diagnostic.primary.span.start));
+        sorted.into_iter().collect()
+    }
+
+    pub fn check(&mut self, path: &Path) -> Result<(), Error> {
+        let packages = self.load(path)?;
+        let mut program = self.timings.phase("check", || check::check(&self.sources, &packages));
+        accept(&mut program, &mut self.diagnostics, &self.sources, &self.options)
+    }
+
+    pub fn build(&mut self, path: &Path, emit: Emit) -> Result<Vec<u8>, Error> {
+        let packages = self.load(path)?;
+        if emit == Emit::Ast {
+            verdict(&self.diagnostics)?;
+            let files = &packages.all[packages.main].files;
+            return Ok(files.iter().flat_map(|file| syntax::dump(&file.syntax).into_bytes()).collect());
+        }
+        let mut module = self.lower(packages)?;
+        if let Some(text) = self.run_passes(&mut module, emit == Emit::Mir) {
+            return Ok(text.into_bytes());
+        }
+        self.generate(&module, emit)
+    }
+
+    fn load(&mut self, path: &Path) -> Result<Packages, Error> {
+        let start = Instant::now();
+        let loaded = fault::within("phase", "parse", || load::load(path, self))?;
+        self.timings.add("parse", start.elapsed());
+        if loaded.is_damaged { Err(Error::Rejected) } else { Ok(loaded.packages) }
+    }
+
+    /// Takes the packages, so that syntax and types are freed before the passes need memory.
+    fn lower(&mut self, packages: Packages) -> Result<mir::Module, Error> {
+        let mut program = self.timings.phase("check", || check::check(&self.sources, &packages));
+        accept(&mut program, &mut self.diagnostics, &self.sources, &self.options)?;
+
+        let Options { target, check_memory, check_overflow, .. } = self.options;
+        let scoped_lifetimes =
+            packages.all.iter().any(|package| package.origin == Origin::Standard && package.path == "weak");
+        let options = lower::Options { target, check_memory, check_overflow, scoped_lifetimes };
+        let module = self.timings.phase("lower", || lower::lower(&mut program, &self.sources, options));
+        accept(&mut program, &mut self.diagnostics, &self.sources, &self.options)?;
+        Ok(module.expect("lowering fails only with an error"))
+    }
+
+    /// Gives the text of the module, if that is what is wanted.
+    fn run_passes(&mut self, module: &mut mir::Module, wants_text: bool) -> Option<String> {
+        let dump = |pass: &str, module: &mir::Module| {
+            if self.options.dump_after.iter().any(|name| name == pass) {
+                _ = write!(io::stderr(), "// after {pass}\n{}", mir::print(module, &self.sources));
+            }
+        };
+        dump("lower", module);
+        let mut text = None;
+        let mut start = Instant::now();
+        let mut observe = |pass: &'static str, module: &mir::Module| {
+            self.timings.add(pass, start.elapsed());
+            dump(pass, module);
+            if wants_text && pass == PASS_SHOWN_AS_MIR {
+                text = Some(mir::print(module, &self.sources));
+            }
+            start = Instant::now();
+        };
+        fault::within("phase", "opt", || opt::run(module, &self.options.passes, &mut observe));
+        text
+    }
+
+    fn generate(&mut self, module: &mir::Module, emit: Emit) -> Result<Vec<u8>, Error> {
+        let Options { target, passes: opt::Options { optimise, verify, .. }, .. } = self.options;
+        let options = codegen::Options { target, optimise, verify };
+        if matches!(emit, Emit::Assembly | Emit::Clif) {
+            let listing = if emit == Emit::Clif { Listing::Clif } else { Listing::Assembly };
+            let text = self.timings.phase("codegen", || codegen::list(module, &self.sources, options, listing));
+            return text.map(String::into_bytes).map_err(Error::Codegen);
+        }
+        let object = self.timings.phase("codegen", || codegen::compile(module, &self.sources, options));
+        let object = object.map_err(Error::Codegen)?;
+        match emit {
+            Emit::Object => Ok(object.bytes),
+            _ if object.calls_c => self.timings.phase("link", || c_linker::link(&object.bytes, target)),
+            _ => self.timings.phase("link", || link::link(&object.bytes, target)).map_err(Error::Link),
+        }
+    }
+}
+
+/// Collects what the checker has found so far, and fails if there is any error.
+fn accept(
+    program: &mut Program,
+    diagnostics: &mut Vec<Diagnostic>,
+    sources: &Sources,
+    options: &Options,
+) -> Result<(), Error> {
+    diagnostics.extend(program.take_diagnostics());
+    // A user can do nothing about a warning in the library.
+    diagnostics.retain(|found| found.is_error() || sources.file(found.primary.span.file).origin == Origin::User);
+    if options.strict {
+        for warning in diagnostics.iter_mut().filter(|diagnostic| !diagnostic.is_error()) {
+            warning.severity = Severity::Error;
+            warning.notes.push("`--strict` makes this warning an error".to_owned());
+        }
+    }
+    verdict(diagnostics)
+}
+
+fn verdict(diagnostics: &[Diagnostic]) -> Result<(), Error> {
+    if diagnostics.iter().any(Diagnostic::is_error) { Err(Error::Rejected) } else { Ok(()) }
+}

@@ -54,6 +54,18 @@ impl SourceFile {
     pub fn line_number(&self, offset: u32) -> u32 {
         self.line_starts.partition_point(|&start| start <= offset) as u32
     }
+
+    /// The column, counted from 1 in characters, of the byte at `offset`.
+    pub fn column_number(&self, offset: u32) -> u32 {
+        let line = self.line_range(self.line_number(offset));
+        self.text[line.start..self.text.floor_char_boundary(offset as usize)].chars().count() as u32 + 1
+    }
+
+    /// The bytes of a line, counted from 1, without its line feed.
+    pub fn line_range(&self, number: u32) -> std::ops::Range<usize> {
+        let end = self.line_starts.get(number as usize).map_or(self.text.len(), |&next| next as usize - 1);
+        self.line_starts[number as usize - 1] as usize..end
+    }
 }
 
 /// Every file of one compilation.
