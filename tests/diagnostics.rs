@@ -13,7 +13,9 @@ use case::Case;
 use libtest_mimic::{Arguments, Failed, Trial};
 
 fn main() -> ExitCode {
-    let trials = Case::find("tests/diagnostics").into_iter().map(|case| Trial::test(case.name.clone(), move || check(&case)));
+    let trials = Case::find("tests/diagnostics")
+        .into_iter()
+        .map(|case| Trial::test(case.name.clone(), move || check(&case)));
     libtest_mimic::run(&Arguments::from_args(), trials.collect()).exit_code()
 }
 
@@ -25,7 +27,9 @@ fn check(case: &Case) -> Result<(), Failed> {
     let said = String::from_utf8(output.stderr)?;
     let has_errors = said.lines().any(|line| line.starts_with("error"));
     if said.is_empty() || output.status.code() != Some(has_errors.into()) {
-        return Err(format!("expected diagnostics and a status to match, got {}\n{said}", output.status).into());
+        return Err(
+            format!("expected diagnostics and a status to match, got {}\n{said}", output.status).into()
+        );
     }
 
     let snapshot = format!("{}\n\n----- oric check -----\n\n{said}", case.source.trim_end());

@@ -103,8 +103,8 @@ pub struct Options {
     /// How to print diagnostics
     #[arg(long, value_name = "FORMAT", default_value = "human")]
     pub message_format: Format,
-    /// Skip an optimisation pass; --timings lists their names
-    #[arg(long, value_name = "PASS")]
+    /// Skip an optimisation pass
+    #[arg(long, value_name = "PASS", value_parser = opt::optional_passes())]
     disable_pass: Vec<String>,
     /// Print MIR to standard error after a pass, or after `lower`
     #[arg(long, value_name = "PASS", hide = true)]
@@ -131,7 +131,9 @@ impl Command {
 
     pub fn options(&self) -> &Options {
         match self {
-            Command::Build { options, .. } | Command::Run { options, .. } | Command::Check { options, .. } => options,
+            Command::Build { options, .. }
+            | Command::Run { options, .. }
+            | Command::Check { options, .. } => options,
         }
     }
 }

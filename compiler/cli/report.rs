@@ -42,7 +42,8 @@ impl Report {
         }
         for (severity, count) in [(Severity::Warning, warnings), (Severity::Error, errors)] {
             if count > LIMIT {
-                let message = format!("{count} {}s in all; only the first {LIMIT} are shown", severity.name());
+                let message =
+                    format!("{count} {}s in all; only the first {LIMIT} are shown", severity.name());
                 self.format.write_unplaced(&mut self.buffer, severity, &message)?;
             }
         }

@@ -48,7 +48,9 @@ pub fn run<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<Re
             }
         }
         let version = env!("CARGO_PKG_VERSION");
-        FaultReport(report + &format!("This is a fault in oric {version}, not in your program. Please report it.\n"))
+        FaultReport(
+            report + &format!("This is a fault in oric {version}, not in your program. Please report it.\n"),
+        )
     })
 }
 

@@ -35,8 +35,13 @@ impl<'a> Excerpts<'a> {
         for &Span { file: id, .. } in spans {
             if excerpts.files.iter().all(|excerpt| excerpt.id != id) {
                 let file = sources.file(id);
-                let labelled = spans.iter().filter(|span| span.file == id).map(|&span| first_line(file, span));
-                excerpts.files.push(Excerpt::new(id, file, labelled.flat_map(|at| [at.start, at.end]).collect()));
+                let labelled =
+                    spans.iter().filter(|span| span.file == id).map(|&span| first_line(file, span));
+                excerpts.files.push(Excerpt::new(
+                    id,
+                    file,
+                    labelled.flat_map(|at| [at.start, at.end]).collect(),
+                ));
             }
         }
         excerpts
@@ -153,7 +158,11 @@ pub fn corrected(file: &SourceFile, span: Span, replacement: &str) -> String {
 
 /// The start of `text`, with an ellipsis if it has more than `limit` bytes.
 pub fn head(text: &str, limit: usize) -> String {
-    if text.len() <= limit { text.to_owned() } else { format!("{}…", &text[..text.floor_char_boundary(limit)]) }
+    if text.len() <= limit {
+        text.to_owned()
+    } else {
+        format!("{}…", &text[..text.floor_char_boundary(limit)])
+    }
 }
 
 fn tail(text: &str, limit: usize) -> String {
@@ -165,6 +174,7 @@ fn tail(text: &str, limit: usize) -> String {
 
 /// Replaces what a terminal would obey instead of showing: controls, and changes of direction.
 pub fn printable(character: char) -> char {
-    let is_obeyed = character.is_control() || matches!(character, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    let is_obeyed =
+        character.is_control() || matches!(character, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
     if is_obeyed && !matches!(character, '\t' | '\n') { char::REPLACEMENT_CHARACTER } else { character }
 }

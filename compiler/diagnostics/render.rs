@@ -22,7 +22,12 @@ pub enum Format {
 }
 
 impl Format {
-    pub fn write(self, out: &mut dyn WriteColor, diagnostic: &Diagnostic, sources: &Sources) -> io::Result<()> {
+    pub fn write(
+        self,
+        out: &mut dyn WriteColor,
+        diagnostic: &Diagnostic,
+        sources: &Sources,
+    ) -> io::Result<()> {
         match self {
             Format::Human => write_human(out, diagnostic, sources),
             Format::Short => writeln!(out, "{}", short(diagnostic, sources)),
@@ -31,7 +36,12 @@ impl Format {
     }
 
     /// Writes a message that is about no place in a program.
-    pub fn write_unplaced(self, out: &mut dyn WriteColor, severity: Severity, message: &str) -> io::Result<()> {
+    pub fn write_unplaced(
+        self,
+        out: &mut dyn WriteColor,
+        severity: Severity,
+        message: &str,
+    ) -> io::Result<()> {
         match self {
             Format::Human => emit(out, &Excerpts::default(), &header(severity, message)),
             Format::Short => writeln!(out, "{}: {message}", severity.name()),
@@ -50,10 +60,12 @@ type Rendered = codespan::Diagnostic<crate::source::FileId>;
 
 fn write_human(out: &mut dyn WriteColor, diagnostic: &Diagnostic, sources: &Sources) -> io::Result<()> {
     let primary = std::iter::once((codespan::LabelStyle::Primary, &diagnostic.primary));
-    let labels = primary.chain(diagnostic.related.iter().map(|label| (codespan::LabelStyle::Secondary, label)));
+    let labels =
+        primary.chain(diagnostic.related.iter().map(|label| (codespan::LabelStyle::Secondary, label)));
     let excerpts = Excerpts::new(sources, &labels.clone().map(|(_, label)| label.span).collect::<Vec<_>>());
     let labels = labels.map(|(style, label)| {
-        codespan::Label::new(style, label.span.file, excerpts.range(label.span)).with_message(tidy(&label.text))
+        codespan::Label::new(style, label.span.file, excerpts.range(label.span))
+            .with_message(tidy(&label.text))
     });
     let rendered = header(diagnostic.severity, &diagnostic.message)
         .with_labels_iter(labels)
@@ -72,8 +84,13 @@ fn header(severity: Severity, message: &str) -> Rendered {
 
 fn emit(out: &mut dyn WriteColor, excerpts: &Excerpts, rendered: &Rendered) -> io::Result<()> {
     let styles = Styles::default();
-    term::emit_to_write_style(&mut StylesWriter::new(out, &styles), &term::Config::default(), excerpts, rendered)
-        .map_err(io::Error::other)
+    term::emit_to_write_style(
+        &mut StylesWriter::new(out, &styles),
+        &term::Config::default(),
+        excerpts,
+        rendered,
+    )
+    .map_err(io::Error::other)
 }
 
 fn help(fix: &Fix, sources: &Sources) -> String {
@@ -110,7 +127,8 @@ fn json(diagnostic: &Diagnostic, sources: &Sources) -> Value {
             "end_column": file.column_number(span.end),
         })
     };
-    let related = diagnostic.related.iter().map(|label| json!({ "span": place(label.span), "label": label.text }));
+    let related =
+        diagnostic.related.iter().map(|label| json!({ "span": place(label.span), "label": label.text }));
     let fixes = diagnostic.fixes.iter().map(
         |fix| json!({ "description": fix.description, "span": place(fix.span), "replacement": fix.replacement }),
     );
@@ -166,7 +184,10 @@ mod tests {
     fn a_long_line_is_clipped_and_keeps_its_column() {
         let padding = "é, ".repeat(10_000);
         let rendered = render(Format::Human, &format!("{padding}bad{padding}"));
-        assert!(rendered.contains("a.ori:1:30001") && rendered.contains('…') && rendered.len() < 600, "{rendered}");
+        assert!(
+            rendered.contains("a.ori:1:30001") && rendered.contains('…') && rendered.len() < 600,
+            "{rendered}"
+        );
     }
 
     #[test]
@@ -176,6 +197,9 @@ mod tests {
 
     #[test]
     fn the_short_form_is_one_line() {
-        assert_eq!(render(Format::Short, "é bad"), "a.ori:1:3: error: unknown name; help: rename it: `good`\n");
+        assert_eq!(
+            render(Format::Short, "é bad"),
+            "a.ori:1:3: error: unknown name; help: rename it: `good`\n"
+        );
     }
 }

@@ -7,7 +7,8 @@ use super::Error;
 use crate::target::Target;
 
 pub fn link(object: &[u8], target: Target) -> Result<Vec<u8>, Error> {
-    let folder = tempfile::tempdir().map_err(|cause| Error::Unwritable { path: std::env::temp_dir(), cause })?;
+    let folder =
+        tempfile::tempdir().map_err(|cause| Error::Unwritable { path: std::env::temp_dir(), cause })?;
     let (input, output) = (folder.path().join("program.o"), folder.path().join("program"));
     fs::write(&input, object).map_err(|cause| Error::Unwritable { path: input.clone(), cause })?;
 
@@ -22,7 +23,8 @@ pub fn link(object: &[u8], target: Target) -> Result<Vec<u8>, Error> {
     match linker.output() {
         Err(cause) => Err(Error::NoCCompiler { command, cause }),
         Ok(result) if !result.status.success() => {
-            let output = String::from_utf8_lossy(&result.stderr).replace(&format!("{}/", folder.path().display()), "");
+            let output =
+                String::from_utf8_lossy(&result.stderr).replace(&format!("{}/", folder.path().display()), "");
             Err(Error::CCompilerFailed { command, output: output.trim_end().to_owned() })
         }
         Ok(_) => fs::read(&output).map_err(|cause| Error::Unreadable { path: output, cause }),

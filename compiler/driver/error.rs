@@ -11,18 +11,43 @@ use crate::target::Target;
 pub enum Error {
     /// The program has errors, which are among the compilation's diagnostics.
     Rejected,
-    Unreadable { path: PathBuf, cause: io::Error },
-    NoSources { folder: PathBuf },
-    Unwritable { path: PathBuf, cause: io::Error },
-    OutputIsSource { path: PathBuf },
-    OutputIsFolder { path: PathBuf },
+    Unreadable {
+        path: PathBuf,
+        cause: io::Error,
+    },
+    NoSources {
+        folder: PathBuf,
+    },
+    Unwritable {
+        path: PathBuf,
+        cause: io::Error,
+    },
+    OutputIsSource {
+        path: PathBuf,
+    },
+    OutputIsFolder {
+        path: PathBuf,
+    },
     Codegen(FunctionTooLarge),
     Link(LinkError),
-    NoCCompiler { command: String, cause: io::Error },
-    CCompilerFailed { command: String, output: String },
-    NoEmulator { command: String, target: Target },
-    NotStarted { cause: io::Error },
-    NoThreads { cause: io::Error },
+    NoCCompiler {
+        command: String,
+        cause: io::Error,
+    },
+    CCompilerFailed {
+        command: String,
+        output: String,
+    },
+    NoEmulator {
+        command: String,
+        target: Target,
+    },
+    NotStarted {
+        cause: io::Error,
+    },
+    NoThreads {
+        cause: io::Error,
+    },
 }
 
 impl fmt::Display for Error {
@@ -44,7 +69,11 @@ impl fmt::Display for Error {
                 path.display()
             ),
             Error::OutputIsFolder { path } => {
-                write!(formatter, "the output `{}` is a folder; choose another name with `-o`", path.display())
+                write!(
+                    formatter,
+                    "the output `{}` is a folder; choose another name with `-o`",
+                    path.display()
+                )
             }
             Error::Codegen(error) => error.fmt(formatter),
             Error::Link(error) => write!(formatter, "can't link the program: {error}"),

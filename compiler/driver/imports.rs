@@ -22,7 +22,8 @@ const LEFT_OUT: &[(&[&str], &str)] = &[
 pub fn unknown_package(import: &Import, folder: Option<&Path>, library: &Library) -> Diagnostic {
     let path = import.path.as_str();
     let error = Diagnostic::error(import.span, format!("unknown package `{path}`"));
-    let is_local = |folder: &Path| !path.is_empty() && Path::new(path).is_relative() && folder.join(path).is_dir();
+    let is_local =
+        |folder: &Path| !path.is_empty() && Path::new(path).is_relative() && folder.join(path).is_dir();
     if folder.is_some_and(is_local) {
         return error.with_label("not in the standard library").with_fix(
             "the path of a folder starts with `./`",
@@ -37,7 +38,9 @@ pub fn unknown_package(import: &Import, folder: Option<&Path>, library: &Library
     let error = error.with_label("not in the standard library");
     let public = || library.packages().filter(|package| library::is_public(package));
     let same_name = public().find(|package| last_part(package) == last_part(path));
-    let enclosing = || public().filter(|package| Path::new(path).starts_with(package)).max_by_key(|package| package.len());
+    let enclosing = || {
+        public().filter(|package| Path::new(path).starts_with(package)).max_by_key(|package| package.len())
+    };
     match same_name.or_else(|| closest(path, public())).or_else(enclosing) {
         Some(package) => suggest(error, import, package),
         None => error.with_note("a package of your own is imported by a path that starts with `./` or `../`"),
@@ -50,7 +53,9 @@ pub fn missing_folder(import: &Import, folder: &Path, shown: &Path) -> Diagnosti
         .with_label(format!("there is no folder `{}`", shown.display()));
     let target = folder.join(&import.path);
     if target.is_file() || target.with_added_extension("ori").is_file() {
-        return error.with_note("a package is a folder, not a file; `oric build FOLDER` compiles all the files of one");
+        return error.with_note(
+            "a package is a folder, not a file; `oric build FOLDER` compiles all the files of one",
+        );
     }
     let (parent, name) = import.path.trim_end_matches('/').rsplit_once('/').unwrap_or((".", ""));
     let siblings = files::list(&folder.join(parent)).unwrap_or_default();

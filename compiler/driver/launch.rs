@@ -50,7 +50,8 @@ fn on_disk(executable: &[u8]) -> io::Result<File> {
 
 fn execute(file: &File, name: &OsStr, arguments: &[OsString]) -> io::Error {
     let arguments = CStrings::new(std::iter::once(name.to_owned()).chain(arguments.iter().cloned()));
-    let environment = CStrings::new(std::env::vars_os().map(|(name, value)| [name, value].join("=".as_ref())));
+    let environment =
+        CStrings::new(std::env::vars_os().map(|(name, value)| [name, value].join("=".as_ref())));
     // SAFETY: both lists are of live C strings, and end with a null pointer.
     unsafe {
         // Rust's start-up ignores this signal, and the program would inherit that.

@@ -22,13 +22,16 @@ impl Library {
     pub fn open() -> Result<Library, Error> {
         match std::env::var_os("ORIC_LIBRARY") {
             Some(root) if cfg!(debug_assertions) => Library::read(Path::new(&root)),
-            _ => Ok(Library { files: EMBEDDED.iter().map(|&(path, bytes)| (path.into(), bytes.into())).collect() }),
+            _ => Ok(Library {
+                files: EMBEDDED.iter().map(|&(path, bytes)| (path.into(), bytes.into())).collect(),
+            }),
         }
     }
 
     fn read(root: &Path) -> Result<Library, Error> {
         let mut files = Vec::new();
-        let mut folders: Vec<_> = ["runtime", "std"].iter().map(|name| root.join(name)).filter(|path| path.exists()).collect();
+        let mut folders: Vec<_> =
+            ["runtime", "std"].iter().map(|name| root.join(name)).filter(|path| path.exists()).collect();
         while let Some(folder) = folders.pop() {
             for path in files::list(&folder)? {
                 if path.is_dir() {

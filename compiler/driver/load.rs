@@ -81,7 +81,8 @@ impl Loader<'_> {
         }
         let (bytes, identity) = files::read(path, path)?;
         let parent = files::folder_of(path);
-        let package = self.add_user_package(Folder { canonical: canonical(parent)?, shown: files::tidy(parent) });
+        let package =
+            self.add_user_package(Folder { canonical: canonical(parent)?, shown: files::tidy(parent) });
         self.compilation.inputs.push(identity);
         self.add_file(package, path.display().to_string(), bytes);
         Ok(package)
@@ -128,7 +129,8 @@ impl Loader<'_> {
         let package = self.packages.push(Package { name, path: path.to_owned(), origin, files: Vec::new() });
         self.folders.push(None);
         self.known.insert(key, package);
-        let contents: Vec<_> = self.library.files(path).map(|(name, bytes)| (name.to_owned(), bytes.to_vec())).collect();
+        let contents: Vec<_> =
+            self.library.files(path).map(|(name, bytes)| (name.to_owned(), bytes.to_vec())).collect();
         for (name, bytes) in contents {
             self.add_file(package, name, bytes);
         }
@@ -154,8 +156,9 @@ impl Loader<'_> {
         for (package, (syntax, diagnostics)) in parsed {
             self.compilation.diagnostics.extend(diagnostics);
             self.is_damaged |= syntax.is_damaged;
-            let resolve =
-                |import| self.resolve(package, import).map_err(|error| self.compilation.diagnostics.push(*error)).ok();
+            let resolve = |import| {
+                self.resolve(package, import).map_err(|error| self.compilation.diagnostics.push(*error)).ok()
+            };
             let imports = syntax.imports.iter().map(resolve).collect();
             self.packages[package].files.push(PackageFile { syntax, imports });
         }
@@ -166,8 +169,10 @@ impl Loader<'_> {
         match &self.folders[importer] {
             Some(folder) if matches!(path.split('/').next(), Some("." | "..")) => {
                 let shown = files::tidy(&folder.shown.join(path));
-                let canonical = fs::canonicalize(folder.canonical.join(path)).ok().filter(|path| path.is_dir());
-                let canonical = canonical.ok_or_else(|| imports::missing_folder(import, &folder.canonical, &shown))?;
+                let canonical =
+                    fs::canonicalize(folder.canonical.join(path)).ok().filter(|path| path.is_dir());
+                let canonical =
+                    canonical.ok_or_else(|| imports::missing_folder(import, &folder.canonical, &shown))?;
                 let added = self.add_folder(Folder { canonical, shown });
                 Ok(added.map_err(|error| Diagnostic::error(import.span, error.to_string()))?)
             }
@@ -189,7 +194,8 @@ impl Loader<'_> {
             let mut clauses = package.files.iter().filter_map(|file| file.syntax.package.as_ref());
             let Some(first) = clauses.next() else { continue };
             for other in clauses.filter(|clause| clause.name != first.name) {
-                let message = format!("one folder has files of packages `{}` and `{}`", first.name, other.name);
+                let message =
+                    format!("one folder has files of packages `{}` and `{}`", first.name, other.name);
                 let error = Diagnostic::error(other.span, message)
                     .with_related(first.span, format!("this file is in package `{}`", first.name))
                     .with_note("a folder is one package; move the other to a folder of its own");

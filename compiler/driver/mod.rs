@@ -161,7 +161,8 @@ impl Compilation {
         let options = codegen::Options { target, optimise, verify };
         if matches!(emit, Emit::Assembly | Emit::Clif) {
             let listing = if emit == Emit::Clif { Listing::Clif } else { Listing::Assembly };
-            let text = self.timings.phase("codegen", || codegen::list(module, &self.sources, options, listing));
+            let text =
+                self.timings.phase("codegen", || codegen::list(module, &self.sources, options, listing));
             return text.map(String::into_bytes).map_err(Error::Codegen);
         }
         let object = self.timings.phase("codegen", || codegen::compile(module, &self.sources, options));
@@ -183,7 +184,8 @@ fn accept(
 ) -> Result<(), Error> {
     diagnostics.extend(program.take_diagnostics());
     // A user can do nothing about a warning in the library.
-    diagnostics.retain(|found| found.is_error() || sources.file(found.primary.span.file).origin == Origin::User);
+    diagnostics
+        .retain(|found| found.is_error() || sources.file(found.primary.span.file).origin == Origin::User);
     if options.strict {
         for warning in diagnostics.iter_mut().filter(|diagnostic| !diagnostic.is_error()) {
             warning.severity = Severity::Error;

@@ -58,7 +58,8 @@ pub fn sort(
         State::Unseen | State::Open(_) => unreachable!("the search places all that it reaches"),
     };
     let mut unplaced: IndexVec<PackageId, _> = packages.into_iter().map(Some).collect();
-    let mut sorted: IndexVec<PackageId, Package> = order.iter().filter_map(|&id| unplaced[id].take()).collect();
+    let mut sorted: IndexVec<PackageId, Package> =
+        order.iter().filter_map(|&id| unplaced[id].take()).collect();
     let files = sorted.iter_mut().flat_map(|package| &mut package.files);
     files.flat_map(|file| file.imports.iter_mut().flatten()).chain(roots).for_each(renumber);
     sorted
