@@ -1,0 +1,15 @@
+// Doubly recursive Fibonacci numbers: the cost of a call.
+package main
+
+import "fmt"
+
+func fib(n int) int {
+	if n < 2 {
+		return n
+	}
+	return fib(n-1) + fib(n-2)
+}
+
+func main() {
+	fmt.Println(fib(40))
+}
