@@ -11,7 +11,11 @@ pub mod fold;
 mod function;
 mod module;
 mod operation;
+#[cfg(test)]
+pub mod parse;
 mod print;
+#[cfg(test)]
+mod tests;
 mod verify;
 
 pub use fold::fold;
