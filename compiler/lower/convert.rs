@@ -1,0 +1,86 @@
+//! Conversions between types.
+
+use super::Lowerer;
+use super::memory::{Memory, Operand};
+use crate::check::types::{IntegerType, Type, TypeKind};
+use crate::mir::{self, Comparison, Unary, Value};
+
+impl Lowerer<'_, '_> {
+    pub(super) fn convert(&mut self, operand: Operand, from: Type, to: Type) -> Operand {
+        use TypeKind::*;
+        let types = self.program.types();
+        if types.underlying(from) == types.underlying(to) {
+            return operand;
+        }
+        let runtime = |this: &mut Self, name: &'static str, arguments: &[Value]| {
+            Operand::Scalars(this.call_runtime(name, &[], arguments))
+        };
+        match (self.structure(from), self.structure(to)) {
+            (Interface(_), Interface(_)) => self.change_interface(&operand, to),
+            (_, Interface(_)) => self.make_interface(&operand, from, to),
+            (Integer(_) | Float32 | Float64, Integer(_) | Float32 | Float64) => {
+                Operand::one(self.convert_number(operand.scalar(), from, to))
+            }
+            (Integer(_), String) => {
+                let code = self.builder.resize(operand.scalar(), mir::Type::I64, self.is_signed(from));
+                runtime(self, "stringFromRune", &[code])
+            }
+            (&Slice(element), String) => {
+                let name = if self.is_signed(element) { "stringFromRunes" } else { "stringFromBytes" };
+                runtime(self, name, operand.values())
+            }
+            (String, &Slice(element)) => {
+                let name = if self.is_signed(element) { "runesFromString" } else { "bytesFromString" };
+                runtime(self, name, operand.values())
+            }
+            (Slice(_), Array { .. }) => {
+                let first = self.array_in_slice(&operand, to);
+                self.load(Memory::aggregate(first), to)
+            }
+            (Slice(_), &Pointer(array)) => Operand::one(self.array_in_slice(&operand, array)),
+            (Pointer(_), Pointer(_)) => operand,
+            (from, to) => unreachable!("no conversion from {from:?} to {to:?}"),
+        }
+    }
+
+    fn array_in_slice(&mut self, slice: &Operand, array: Type) -> Value {
+        let [first, length, _] = slice.parts();
+        let wanted = self.builder.integer(self.array_length(array));
+        let is_long_enough = self.builder.compare(Comparison::UnsignedLessOrEqual, wanted, length);
+        self.check(is_long_enough, "panicArrayConversion", &[length, wanted]);
+        first
+    }
+
+    fn convert_number(&mut self, value: Value, from: Type, to: Type) -> Value {
+        let (target, is_signed) = (self.scalar_type(to), self.is_signed(from));
+        match (self.builder.type_of(value).is_float(), self.structure(to)) {
+            (false, TypeKind::Integer(_)) => self.builder.resize(value, target, is_signed),
+            (true, &TypeKind::Integer(integer)) => self.saturate(value, integer, target),
+            (true, _) => self.builder.convert(Unary::ResizeFloat, value, target),
+            (false, _) => {
+                // The signed conversion is the cheaper one, and serves whenever the top bit is clear.
+                let needs_top_bit = !is_signed && self.builder.type_of(value) == mir::Type::I64;
+                let wide = self.builder.resize(value, mir::Type::I64, is_signed);
+                let operator = if needs_top_bit { Unary::UnsignedToFloat } else { Unary::SignedToFloat };
+                self.builder.convert(operator, wide, target)
+            }
+        }
+    }
+
+    fn saturate(&mut self, value: Value, integer: IntegerType, target: mir::Type) -> Value {
+        let builder = &mut self.builder;
+        if integer.bits >= 32 {
+            let operator = if integer.is_signed { Unary::FloatToSigned } else { Unary::FloatToUnsigned };
+            return builder.convert(operator, value, target);
+        }
+        let highest: i64 = (1 << (integer.bits - u8::from(integer.is_signed))) - 1;
+        let lowest = if integer.is_signed { -highest - 1 } else { 0 };
+        let [lowest, highest] = [lowest, highest].map(|limit| builder.constant(mir::Type::I32, limit as u64));
+        let wide = builder.convert(Unary::FloatToSigned, value, mir::Type::I32);
+        let is_low = builder.compare(Comparison::Less, wide, lowest);
+        let raised = builder.select(is_low, lowest, wide);
+        let is_high = builder.compare(Comparison::Less, highest, raised);
+        let clamped = builder.select(is_high, highest, raised);
+        builder.resize(clamped, target, integer.is_signed)
+    }
+}
