@@ -1,18 +1,38 @@
 //! From expanded MIR, through Cranelift, to a relocatable object.
+//!
+//! `inventory` lists what the entry reaches. Each function is then put into Cranelift's IR by
+//! `translate` and compiled, on all cores, and `object` writes the results in the inventory's order.
+
+mod compile;
+mod inventory;
+mod layout;
+mod listing;
+mod machine;
+mod object;
+mod stubs;
+#[cfg(test)]
+mod tests;
+mod trace;
+mod translate;
 
 use std::fmt;
 
-use crate::mir;
+use cranelift_codegen::isa::OwnedTargetIsa;
+
+use crate::mir::{Module, Stage};
 use crate::source::Sources;
 use crate::target::Target;
+use inventory::Inventory;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
     pub target: Target,
     pub optimise: bool,
+    /// Whether to run Cranelift's verifier, which is slow.
     pub verify: bool,
 }
 
+/// An ELF object whose only global symbol is a C `main`.
 pub struct Object {
     pub bytes: Vec<u8>,
     /// Whether it leaves `extern` functions undefined.
@@ -21,6 +41,7 @@ pub struct Object {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Listing {
+    /// What Cranelift is given, before it optimises.
     Clif,
     Assembly,
 }
@@ -36,10 +57,36 @@ impl fmt::Display for FunctionTooLarge {
     }
 }
 
-pub fn compile(_: &mir::Module, _: &Sources, _: Options) -> Result<Object, FunctionTooLarge> {
-    todo!()
+pub fn compile(module: &Module, sources: &Sources, options: Options) -> Result<Object, FunctionTooLarge> {
+    let program = Program::new(module, sources, options, None);
+    let functions = compile::each_function(&program, compile::machine_code)?;
+    Ok(object::write(&program, &functions))
 }
 
-pub fn list(_: &mir::Module, _: &Sources, _: Options, _: Listing) -> Result<String, FunctionTooLarge> {
-    todo!()
+pub fn list(
+    module: &Module,
+    sources: &Sources,
+    options: Options,
+    listing: Listing,
+) -> Result<String, FunctionTooLarge> {
+    let program = Program::new(module, sources, options, Some(listing));
+    Ok(compile::each_function(&program, listing::text)?.join("\n"))
+}
+
+/// What every function's translation shares.
+struct Program<'a> {
+    module: &'a Module,
+    sources: &'a Sources,
+    target: Target,
+    isa: OwnedTargetIsa,
+    inventory: Inventory,
+    listing: Option<Listing>,
+}
+
+impl<'a> Program<'a> {
+    fn new(module: &'a Module, sources: &'a Sources, options: Options, listing: Option<Listing>) -> Self {
+        assert_eq!(module.stage, Stage::Expanded);
+        let (isa, inventory) = (machine::isa(options), Inventory::new(module));
+        Program { module, sources, target: options.target, isa, inventory, listing }
+    }
 }

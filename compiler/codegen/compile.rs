@@ -1,0 +1,109 @@
+//! Runs Cranelift over each function, on all cores.
+
+use std::cmp::Reverse;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use cranelift_codegen::binemit::Reloc;
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::ir::ExternalName;
+use cranelift_codegen::print_errors::pretty_error;
+use cranelift_codegen::{CodegenError, CompiledCode, Context, FinalizedMachReloc, FinalizedRelocTarget, ir};
+
+use super::trace::{FrameId, Frames};
+use super::translate::translate;
+use super::{FunctionTooLarge, Program};
+use crate::fault;
+use crate::mir::Function;
+
+pub struct MachineCode {
+    pub bytes: Vec<u8>,
+    pub alignment: u64,
+    pub relocations: Vec<Relocation>,
+    /// The offset that each call returns to, in order, with its innermost frame.
+    pub sites: Vec<(u32, FrameId)>,
+    pub frames: Frames,
+}
+
+pub struct Relocation {
+    pub offset: u32,
+    pub kind: Reloc,
+    /// An index into the inventory.
+    pub item: usize,
+    pub addend: i64,
+}
+
+type Job<T> = fn(&Program, &Function, &mut Context) -> Result<T, FunctionTooLarge>;
+
+/// Gives the result of `job` for each of the inventory's functions, in its order.
+pub fn each_function<T: Send>(program: &Program, job: Job<T>) -> Result<Vec<T>, FunctionTooLarge> {
+    let functions = program.inventory.functions.iter().map(|&id| &program.module.functions[id]);
+    // Largest first, so that no thread starts a long one when the others are nearly done.
+    let mut queue: Vec<_> = functions.enumerate().collect();
+    queue.sort_by_cached_key(|(_, function)| Reverse(function.instructions().count()));
+
+    let next = AtomicUsize::new(0);
+    let by_thread = rayon::broadcast(|_| {
+        let mut context = Context::new();
+        let mut done = Vec::new();
+        while let Some(&(index, function)) = queue.get(next.fetch_add(1, Ordering::Relaxed)) {
+            context.clear();
+            done.push((
+                index,
+                fault::within("function", &function.name, || job(program, function, &mut context)),
+            ));
+        }
+        done
+    });
+    let mut results: Vec<_> = by_thread.into_iter().flatten().collect();
+    results.sort_unstable_by_key(|&(index, _)| index);
+    results.into_iter().map(|(_, result)| result).collect()
+}
+
+pub fn machine_code(
+    program: &Program,
+    function: &Function,
+    context: &mut Context,
+) -> Result<MachineCode, FunctionTooLarge> {
+    let frames = translate(program, function, &mut context.func);
+    let code = compile(program, function, context)?;
+    Ok(MachineCode {
+        bytes: code.code_buffer().to_vec(),
+        alignment: code.buffer.alignment.into(),
+        relocations: code.buffer.relocs().iter().map(|found| relocation(found, &context.func)).collect(),
+        sites: call_sites(&code),
+        frames,
+    })
+}
+
+pub fn compile(
+    program: &Program,
+    function: &Function,
+    context: &mut Context,
+) -> Result<CompiledCode, FunctionTooLarge> {
+    match context.compile(&*program.isa, &mut ControlPlane::default()).map_err(|error| error.inner) {
+        Ok(_) => Ok(context.take_compiled_code().expect("it has just been compiled")),
+        Err(CodegenError::ImplLimitExceeded | CodegenError::CodeTooLarge) => {
+            Err(FunctionTooLarge { name: function.name.clone() })
+        }
+        Err(error) => panic!("Cranelift rejected a function:\n{}", pretty_error(&context.func, error)),
+    }
+}
+
+fn relocation(found: &FinalizedMachReloc, function: &ir::Function) -> Relocation {
+    let FinalizedRelocTarget::ExternalName(ExternalName::User(name)) = found.target else {
+        panic!("Cranelift refers to {:?}, which oric doesn't define", found.target);
+    };
+    let item = function.params.user_named_funcs()[name].index as usize;
+    Relocation { offset: found.offset, kind: found.kind, item, addend: found.addend }
+}
+
+/// Translation gives each call its frame as a source location.
+fn call_sites(code: &CompiledCode) -> Vec<(u32, FrameId)> {
+    let ranges = code.buffer.get_srclocs_sorted();
+    let sites = code.buffer.call_sites().filter_map(|site| {
+        let range = ranges.get(ranges.partition_point(|range| range.end < site.ret_addr))?;
+        let has_frame = range.start < site.ret_addr && !range.loc.is_default();
+        has_frame.then(|| (site.ret_addr, FrameId::from_raw(range.loc.bits())))
+    });
+    sites.collect()
+}

@@ -1,0 +1,192 @@
+//! Writes compiled functions and data as a relocatable ELF object.
+
+use cranelift_codegen::ir;
+use cranelift_module::{
+    DataDescription, DataId, FuncId, FuncOrDataId, Linkage, Module, ModuleReloc, ModuleResult,
+};
+use cranelift_object::{ObjectBuilder, ObjectModule};
+use rustc_hash::FxHashMap;
+
+use super::compile::MachineCode;
+use super::inventory::Item;
+use super::{Object, Program, machine, trace};
+use crate::mir::{self, Symbol};
+
+const CODE_ALIGNMENT: u64 = 16;
+const DATA_ALIGNMENT: u64 = 8;
+
+/// `functions` are the inventory's, compiled.
+pub fn write(program: &Program, functions: &[MachineCode]) -> Object {
+    let write = || -> ModuleResult<_> {
+        let builder =
+            ObjectBuilder::new(program.isa.clone(), "ori", cranelift_module::default_libcall_names())?;
+        let mut writer = Writer { program, object: ObjectModule::new(builder), declared: Vec::new() };
+        writer.declare_items()?;
+        let offsets = writer.define_code(functions)?;
+        writer.define_data(functions, &offsets)?;
+        Ok(writer.object.finish())
+    };
+    let bytes = write().expect("each item is defined once").emit().expect("the object is valid ELF");
+    Object { bytes, calls_c: extern_symbols(program).next().is_some() }
+}
+
+fn extern_symbols<'a>(program: &'a Program) -> impl Iterator<Item = &'a str> {
+    program.inventory.items.iter().filter_map(|&item| extern_symbol(program.module, item))
+}
+
+fn extern_symbol(module: &mir::Module, item: Item) -> Option<&str> {
+    let Item::Symbol(Symbol::Function(id)) = item else { return None };
+    match &module.functions[id].linkage {
+        mir::Linkage::Extern { symbol } => Some(symbol),
+        mir::Linkage::Internal | mir::Linkage::CalledFromC => None,
+    }
+}
+
+struct Writer<'a> {
+    program: &'a Program<'a>,
+    object: ObjectModule,
+    /// For each item of the inventory.
+    declared: Vec<FuncOrDataId>,
+}
+
+impl Writer<'_> {
+    fn declare_items(&mut self) -> ModuleResult<()> {
+        let Program { module, inventory, .. } = self.program;
+        let mut names = Names(extern_symbols(self.program).chain(["main"]).map(|name| (name, 1)).collect());
+        // The code is compiled already, so the object has no use for signatures.
+        let unused = ir::Signature::new(machine::C_CONVENTION);
+        for &item in &inventory.items {
+            let mut function = |name: &str, linkage| self.object.declare_function(name, linkage, &unused);
+            let id = match item {
+                _ if item == Item::function(module.entry) => {
+                    FuncOrDataId::Func(function("main", Linkage::Export)?)
+                }
+                Item::Symbol(Symbol::Function(_)) | Item::Stub(_) => {
+                    FuncOrDataId::Func(match extern_symbol(module, item) {
+                        Some(symbol) => function(symbol, Linkage::Import)?,
+                        None => function(&names.distinct(item.name(module)), Linkage::Local)?,
+                    })
+                }
+                Item::Symbol(Symbol::Data(id)) if module.data[id].is_writable => {
+                    let name = names.distinct(item.name(module));
+                    FuncOrDataId::Data(self.object.declare_data(&name, Linkage::Local, true, false)?)
+                }
+                Item::Symbol(_) => FuncOrDataId::Data(self.object.declare_anonymous_data(false, false)?),
+            };
+            self.declared.push(id);
+        }
+        Ok(())
+    }
+
+    /// Gives the offset of each function from the first, which is the entry.
+    fn define_code(&mut self, functions: &[MachineCode]) -> ModuleResult<Vec<u64>> {
+        let inventory = &self.program.inventory;
+        let mut offsets = Vec::with_capacity(functions.len());
+        let mut end = 0u64;
+        for (&id, code) in inventory.functions.iter().zip(functions) {
+            let relocations = code.relocations.iter().map(|relocation| ModuleReloc {
+                offset: relocation.offset,
+                kind: relocation.kind,
+                name: self.declared[relocation.item].into(),
+                addend: relocation.addend,
+            });
+            let relocations: Vec<_> = relocations.collect();
+            let alignment = code.alignment.max(CODE_ALIGNMENT);
+            let declared = self.function(Item::function(id));
+            self.object.define_function_bytes(declared, alignment, &code.bytes, &relocations)?;
+            // The object packs its one text section in just this way, but tells only when it is finished.
+            let start = end.next_multiple_of(alignment);
+            offsets.push(start);
+            end = start + code.bytes.len() as u64;
+        }
+        for &item in &inventory.items {
+            if let Item::Stub(stub) = item {
+                let code = stub.code(self.program.target);
+                self.object.define_function_bytes(self.function(item), CODE_ALIGNMENT, &code, &[])?;
+            }
+        }
+        Ok(offsets)
+    }
+
+    fn define_data(&mut self, functions: &[MachineCode], offsets: &[u64]) -> ModuleResult<()> {
+        let Program { module, inventory, .. } = self.program;
+        let mut data = Vec::new();
+        for (&item, &declared) in inventory.items.iter().zip(&self.declared.clone()) {
+            let (Item::Symbol(symbol), FuncOrDataId::Data(declared)) = (item, declared) else { continue };
+            match symbol {
+                Symbol::Data(id) => data.push((declared, &module.data[id])),
+                Symbol::TraceTable => {
+                    let table = trace::table(self.program, functions, offsets);
+                    self.define(
+                        declared,
+                        table.len() as u64,
+                        &table,
+                        &[(0, Symbol::Function(module.entry))],
+                    )?;
+                }
+                Symbol::DestructorTable => {
+                    let entry = |&id| (8 * inventory.destructor_number(id), Symbol::Function(id));
+                    let entries: Vec<_> = inventory.destructors.iter().map(entry).collect();
+                    self.define(declared, 8 * (entries.len() as u64 + 1), &[], &entries)?;
+                }
+                Symbol::Function(_) => unreachable!("a function is not declared as data"),
+            }
+        }
+        // Code reaches only 2 GiB, so a huge array must not come between it and anything else.
+        data.sort_by_key(|(_, data)| data.size);
+        data.into_iter()
+            .try_for_each(|(declared, data)| self.define(declared, data.size, &data.bytes, &data.addresses))
+    }
+
+    fn define(
+        &mut self,
+        id: DataId,
+        size: u64,
+        bytes: &[u8],
+        addresses: &[(u64, Symbol)],
+    ) -> ModuleResult<()> {
+        let mut description = DataDescription::new();
+        description.set_align(DATA_ALIGNMENT);
+        if addresses.is_empty() && bytes.iter().all(|&byte| byte == 0) {
+            description.define_zeroinit(size as usize);
+        } else {
+            let mut contents = bytes.to_vec();
+            contents.resize(size as usize, 0);
+            description.define(contents.into());
+        }
+        for &(offset, symbol) in addresses {
+            let offset =
+                u32::try_from(offset).expect("data with addresses is smaller than its source allows");
+            match self.declared[self.program.inventory.index(Item::Symbol(symbol))] {
+                FuncOrDataId::Func(function) => {
+                    let function = self.object.declare_func_in_data(function, &mut description);
+                    description.write_function_addr(offset, function);
+                }
+                FuncOrDataId::Data(data) => {
+                    let data = self.object.declare_data_in_data(data, &mut description);
+                    description.write_data_addr(offset, data, 0);
+                }
+            }
+        }
+        self.object.define_data(id, &description)
+    }
+
+    fn function(&self, item: Item) -> FuncId {
+        match self.declared[self.program.inventory.index(item)] {
+            FuncOrDataId::Func(id) => id,
+            FuncOrDataId::Data(_) => unreachable!("{item:?} is code"),
+        }
+    }
+}
+
+/// How many symbols have had each name. The object would merge two of one name, even local ones.
+struct Names<'a>(FxHashMap<&'a str, u32>);
+
+impl<'a> Names<'a> {
+    /// No name from MIR ends in a tilde and a number, so these can't clash with those.
+    fn distinct(&mut self, name: &'a str) -> String {
+        let uses = self.0.entry(name).or_default();
+        *uses += 1;
+        if *uses == 1 { name.to_owned() } else { format!("{name}~{uses}") }
+    }
+}
