@@ -61,15 +61,6 @@ pub fn function_signature(function: &Function) -> ir::Signature {
 }
 
 pub fn signature(signature: &Signature, call_conv: CallConv) -> ir::Signature {
-    let pass = |&ty: &Type| {
-        let parameter = AbiParam::new(value_type(ty));
-        // C compilers may read more of the register. A signed argument is widened before it gets here.
-        if call_conv == C_CONVENTION && matches!(ty, Type::I8 | Type::I16) {
-            parameter.uext()
-        } else {
-            parameter
-        }
-    };
-    let params = signature.parameters.iter().map(pass).collect();
-    ir::Signature { params, returns: signature.results.iter().map(pass).collect(), call_conv }
+    let passed = |types: &[Type]| types.iter().map(|&ty| AbiParam::new(value_type(ty))).collect();
+    ir::Signature { params: passed(&signature.parameters), returns: passed(&signature.results), call_conv }
 }

@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir;
 use cranelift_module::{
-    DataDescription, DataId, FuncId, FuncOrDataId, Linkage, Module, ModuleReloc, ModuleResult,
+    DataDescription, DataId, FuncId, FuncOrDataId, Linkage, Module, ModuleError, ModuleReloc,
 };
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use rustc_hash::FxHashMap;
@@ -15,9 +15,11 @@ use crate::mir::{self, Symbol};
 const CODE_ALIGNMENT: u64 = 16;
 const DATA_ALIGNMENT: u64 = 8;
 
+type Written<T> = Result<T, Box<ModuleError>>;
+
 /// `functions` are the inventory's, compiled.
 pub fn write(program: &Program, functions: &[MachineCode]) -> Object {
-    let write = || -> ModuleResult<_> {
+    let write = || -> Written<_> {
         let builder =
             ObjectBuilder::new(program.isa.clone(), "ori", cranelift_module::default_libcall_names())?;
         let mut writer = Writer { program, object: ObjectModule::new(builder), declared: Vec::new() };
@@ -49,37 +51,42 @@ struct Writer<'a> {
     declared: Vec<FuncOrDataId>,
 }
 
-impl Writer<'_> {
-    fn declare_items(&mut self) -> ModuleResult<()> {
-        let Program { module, inventory, .. } = self.program;
+impl<'a> Writer<'a> {
+    fn declare_items(&mut self) -> Written<()> {
         let mut names = Names(extern_symbols(self.program).chain(["main"]).map(|name| (name, 1)).collect());
-        // The code is compiled already, so the object has no use for signatures.
-        let unused = ir::Signature::new(machine::C_CONVENTION);
-        for &item in &inventory.items {
-            let mut function = |name: &str, linkage| self.object.declare_function(name, linkage, &unused);
-            let id = match item {
-                _ if item == Item::function(module.entry) => {
-                    FuncOrDataId::Func(function("main", Linkage::Export)?)
-                }
-                Item::Symbol(Symbol::Function(_)) | Item::Stub(_) => {
-                    FuncOrDataId::Func(match extern_symbol(module, item) {
-                        Some(symbol) => function(symbol, Linkage::Import)?,
-                        None => function(&names.distinct(item.name(module)), Linkage::Local)?,
-                    })
-                }
-                Item::Symbol(Symbol::Data(id)) if module.data[id].is_writable => {
-                    let name = names.distinct(item.name(module));
-                    FuncOrDataId::Data(self.object.declare_data(&name, Linkage::Local, true, false)?)
-                }
-                Item::Symbol(_) => FuncOrDataId::Data(self.object.declare_anonymous_data(false, false)?),
-            };
-            self.declared.push(id);
+        for &item in &self.program.inventory.items {
+            let declared = self.declare(item, &mut names)?;
+            self.declared.push(declared);
         }
         Ok(())
     }
 
+    fn declare(&mut self, item: Item, names: &mut Names<'a>) -> Written<FuncOrDataId> {
+        let module = self.program.module;
+        let (name, linkage) = match (item, extern_symbol(module, item)) {
+            (_, Some(symbol)) => (symbol.to_owned(), Linkage::Import),
+            _ if item == Item::function(module.entry) => ("main".to_owned(), Linkage::Export),
+            (Item::Symbol(Symbol::Function(_)) | Item::Stub(_), _) => {
+                (names.distinct(item.name(module)), Linkage::Local)
+            }
+            (Item::Symbol(Symbol::Data(id)), _) if module.data[id].is_writable => {
+                let name = names.distinct(item.name(module));
+                return Ok(FuncOrDataId::Data(self.object.declare_data(
+                    &name,
+                    Linkage::Local,
+                    true,
+                    false,
+                )?));
+            }
+            _ => return Ok(FuncOrDataId::Data(self.object.declare_anonymous_data(false, false)?)),
+        };
+        // The code is compiled already, so the object has no use for signatures.
+        let unused = ir::Signature::new(machine::C_CONVENTION);
+        Ok(FuncOrDataId::Func(self.object.declare_function(&name, linkage, &unused)?))
+    }
+
     /// Gives the offset of each function from the first, which is the entry.
-    fn define_code(&mut self, functions: &[MachineCode]) -> ModuleResult<Vec<u64>> {
+    fn define_code(&mut self, functions: &[MachineCode]) -> Written<Vec<u64>> {
         let inventory = &self.program.inventory;
         let mut offsets = Vec::with_capacity(functions.len());
         let mut end = 0u64;
@@ -108,7 +115,7 @@ impl Writer<'_> {
         Ok(offsets)
     }
 
-    fn define_data(&mut self, functions: &[MachineCode], offsets: &[u64]) -> ModuleResult<()> {
+    fn define_data(&mut self, functions: &[MachineCode], offsets: &[u64]) -> Written<()> {
         let Program { module, inventory, .. } = self.program;
         let mut data = Vec::new();
         for (&item, &declared) in inventory.items.iter().zip(&self.declared.clone()) {
@@ -138,13 +145,7 @@ impl Writer<'_> {
             .try_for_each(|(declared, data)| self.define(declared, data.size, &data.bytes, &data.addresses))
     }
 
-    fn define(
-        &mut self,
-        id: DataId,
-        size: u64,
-        bytes: &[u8],
-        addresses: &[(u64, Symbol)],
-    ) -> ModuleResult<()> {
+    fn define(&mut self, id: DataId, size: u64, bytes: &[u8], addresses: &[(u64, Symbol)]) -> Written<()> {
         let mut description = DataDescription::new();
         description.set_align(DATA_ALIGNMENT);
         if addresses.is_empty() && bytes.iter().all(|&byte| byte == 0) {
@@ -155,8 +156,7 @@ impl Writer<'_> {
             description.define(contents.into());
         }
         for &(offset, symbol) in addresses {
-            let offset =
-                u32::try_from(offset).expect("data with addresses is smaller than its source allows");
+            let offset = u32::try_from(offset).expect("a literal is smaller than 4 GiB");
             match self.declared[self.program.inventory.index(Item::Symbol(symbol))] {
                 FuncOrDataId::Func(function) => {
                     let function = self.object.declare_func_in_data(function, &mut description);
@@ -168,7 +168,7 @@ impl Writer<'_> {
                 }
             }
         }
-        self.object.define_data(id, &description)
+        Ok(self.object.define_data(id, &description)?)
     }
 
     fn function(&self, item: Item) -> FuncId {

@@ -108,7 +108,9 @@ fn short(diagnostic: &Diagnostic, sources: &Sources) -> String {
     parts.extend(diagnostic.related.iter().map(|label| format!("{} ({})", label.text, place(label.span))));
     parts.extend(diagnostic.notes.iter().cloned());
     parts.extend(diagnostic.fixes.iter().map(|fix| match fix.replacement.trim() {
-        text if fix.description.contains(text) => format!("help: {}", fix.description),
+        text if text.is_empty() || fix.description.contains(&format!("`{}`", text.trim_matches('"'))) => {
+            format!("help: {}", fix.description)
+        }
         text => format!("help: {}: `{text}`", fix.description),
     }));
     let parts: Vec<String> = parts.iter().filter(|part| !part.is_empty()).map(|part| tidy(part)).collect();

@@ -58,6 +58,9 @@ impl Compilation {
 
 /// Writes a new file beside `path` and renames it, which also works while the old one is running.
 fn replace(path: &Path, bytes: &[u8], mode: u32) -> io::Result<()> {
+    // A limit on the size of files must be an error to report, and not end us with the file half written.
+    // SAFETY: ignoring a signal runs no code.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
     let behind_links = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let mut temporary = tempfile::Builder::new()
         .prefix(".oric-")
