@@ -1,0 +1,98 @@
+//! The executables and objects that oric writes.
+
+use object::read::elf::{ElfFile64, ProgramHeader};
+use object::{LittleEndian, Object, ObjectSymbol, elf};
+
+use crate::machines;
+use crate::sandbox::{HELLO, Sandbox};
+
+/// Has destructors, tables of addresses, globals and a trace.
+const VARIED: &str = r#"
+type Shape interface { Area() int }
+type Square struct { name string; side int }
+
+func (s Square) Area() int { return s.side * s.side }
+
+var shapes = map[string]Shape{}
+
+func memcpy(name string) { shapes[name] = Square{name + "!", len(name)} }
+
+func main() {
+    memcpy("box")
+    print(shapes["box"].Area())
+    panic("the end")
+}
+"#;
+
+const CALLS_C: &str = "extern func cbrt(x float) float\n\nprint(cbrt(8))\n";
+
+#[test]
+fn hello_world_is_small_static_and_has_no_writable_code() {
+    for target in ["x86_64-linux", "aarch64-linux"] {
+        let sandbox = Sandbox::with_main(HELLO);
+        sandbox.shell(&format!("oric build --target {target} main.ori")).succeeds();
+        let bytes = sandbox.read("main");
+        assert!(bytes.len() < 48 << 10, "{} bytes", bytes.len());
+
+        let file = ElfFile64::<LittleEndian>::parse(&*bytes).unwrap();
+        let segments = file.elf_program_headers().iter();
+        let segments: Vec<_> =
+            segments.map(|header| (header.p_type(LittleEndian), header.p_flags(LittleEndian))).collect();
+        let (read, write, execute) = (elf::PF_R, elf::PF_R | elf::PF_W, elf::PF_R | elf::PF_X);
+        let expected = [
+            (elf::PT_LOAD, read),
+            (elf::PT_LOAD, execute),
+            (elf::PT_LOAD, write),
+            (elf::PT_GNU_STACK, write),
+        ];
+        assert_eq!(segments, expected);
+        assert!(file.symbols().any(|symbol| symbol.name() == Ok("main")));
+    }
+}
+
+#[test]
+fn the_same_input_gives_the_same_bytes_in_any_folder() {
+    let build = || {
+        let sandbox = Sandbox::with_main(VARIED);
+        sandbox.shell("oric build main.ori").succeeds();
+        sandbox.read("main")
+    };
+    let first = build();
+    assert!((0..3).all(|_| build() == first));
+}
+
+#[test]
+fn a_c_compiler_links_the_object_into_the_same_program() {
+    let sandbox = Sandbox::with_main(VARIED);
+    let expected = sandbox.shell("oric run main.ori");
+    let check = |line: String| {
+        let outcome = sandbox.shell(&line);
+        assert_eq!((&outcome.output, &outcome.errors), (&expected.output, &expected.errors), "{line}");
+        outcome.fails(2, "main (main.ori:14)");
+    };
+    if machines::can_use("cc") {
+        for mode in ["-pie", "-static"] {
+            check(format!("oric build --emit obj main.ori && cc {mode} main.o && ./a.out"));
+        }
+    }
+    let (target, emulator) = (machines::foreign_target(), machines::emulator());
+    if machines::can_use(&format!("{target}-gnu-gcc")) && machines::can_use(&emulator) {
+        for mode in ["-pie", "-static"] {
+            let build =
+                format!("oric build --emit obj --target {target} main.ori && {target}-gnu-gcc {mode} main.o");
+            check(format!("{build} && {emulator} -L /usr/{target}-gnu a.out"));
+        }
+    }
+}
+
+#[test]
+fn extern_functions_are_linked_by_the_c_compiler() {
+    let sandbox =
+        Sandbox::new(&[("main.ori", CALLS_C), ("absent.ori", "extern func absent()\n\nabsent()\n")]);
+    sandbox.shell("PATH=.; oric build main.ori").fails(1, "`cc` can't be run");
+    if machines::can_use("cc") {
+        assert_eq!(sandbox.shell("oric run main.ori").succeeds(), "2\n");
+        sandbox.shell("oric build absent.ori").fails(1, "undefined reference to `absent'");
+    }
+    assert_eq!(sandbox.names(), ["absent.ori", "main.ori"]);
+}

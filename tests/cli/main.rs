@@ -1,0 +1,11 @@
+//! Tests of the `oric` command, through the real binary.
+
+mod executables;
+mod files;
+#[path = "../support/machines.rs"]
+mod machines;
+mod messages;
+mod packages;
+mod run;
+#[path = "../support/sandbox.rs"]
+mod sandbox;
