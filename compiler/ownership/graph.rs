@@ -6,14 +6,15 @@ use crate::mir::{FunctionId, Module, Value};
 
 pub type Node = u32;
 
-pub struct Graph {
+/// An edge is its target, unless it has more to say.
+pub struct Graph<Target = Node> {
     /// The edges out of node `n` lead to `targets[starts[n]..starts[n + 1]]`.
     starts: Vec<u32>,
-    targets: Vec<Node>,
+    targets: Vec<Target>,
 }
 
-impl Graph {
-    pub fn new(node_count: usize, edges: &[(Node, Node)]) -> Graph {
+impl<Target: Copy> Graph<Target> {
+    pub fn new(node_count: usize, edges: &[(Node, Target)]) -> Self {
         let mut starts = vec![0; node_count + 2];
         for &(from, _) in edges {
             starts[from as usize + 2] += 1;
@@ -21,7 +22,7 @@ impl Graph {
         for index in 2..starts.len() {
             starts[index] += starts[index - 1];
         }
-        let mut targets = vec![0; edges.len()];
+        let mut targets = edges.iter().map(|&(_, to)| to).collect::<Vec<Target>>();
         for &(from, to) in edges {
             let next = &mut starts[from as usize + 1];
             targets[*next as usize] = to;
@@ -31,10 +32,12 @@ impl Graph {
         Graph { starts, targets }
     }
 
-    pub fn successors(&self, node: Node) -> &[Node] {
+    pub fn successors(&self, node: Node) -> &[Target] {
         &self.targets[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
     }
+}
 
+impl Graph {
     /// For each node, whether it is one of `sources` or a path leads to it from one.
     pub fn reached_from(&self, sources: impl IntoIterator<Item = Node>) -> Vec<bool> {
         let mut is_reached = vec![false; self.starts.len() - 1];

@@ -1,28 +1,29 @@
 //! Makes the lifetimes of objects explicit.
 //!
-//! [`promote`] takes objects off the heap, [`count`] gives the rest their retains and releases,
-//! [`verify`] checks those, and [`expand`] turns them into calls to the runtime.
+//! [`dissolve`] moves objects to registers and [`promote`] to the stack. [`count`] gives the rest their
+//! retains and releases, [`verify`] checks those, and [`expand`] turns them into calls to the runtime.
 
 mod count;
+mod dissolve;
 mod expand;
 mod graph;
+mod promote;
 mod ranges;
 #[cfg(test)]
 mod tests;
 mod verify;
 
 pub use count::count;
+pub use dissolve::dissolve;
 pub use expand::expand;
+pub use promote::promote;
 pub use verify::verify;
 
 use index_vec::IndexVec;
 use rayon::prelude::*;
 
 use crate::mir::edit::Substitution;
-use crate::mir::{Function, FunctionId, Module, Operation, Type, Value};
-
-/// Moves objects that don't escape to registers or the stack.
-pub fn promote(_module: &mut Module) {}
+use crate::mir::{BlockData, Function, FunctionId, Inlining, Module, Operation, Terminator, Type, Value};
 
 /// Edits each function that has a body, on all cores.
 fn edit_bodies(module: &mut Module, edit: impl Fn(FunctionId, &mut Function) + Sync) {
@@ -45,4 +46,27 @@ fn offset_roots(function: &Function) -> IndexVec<Value, Value> {
         }
     }
     function.values.indices().map(|value| bases.resolve(value)).collect()
+}
+
+/// The functions that are seldom called.
+struct ColdFunctions(IndexVec<FunctionId, bool>);
+
+impl ColdFunctions {
+    fn new(module: &Module) -> ColdFunctions {
+        ColdFunctions(module.functions.iter().map(|function| function.inlining == Inlining::Cold).collect())
+    }
+
+    fn is_called_by(&self, operation: &Operation) -> bool {
+        matches!(*operation, Operation::Call { function, .. } if self.0[function])
+    }
+
+    /// Whether the block ends the program with a panic or the like, so that releasing would be wasted.
+    /// One that ends in any other call may do a lot of work first.
+    fn is_dead_end(&self, block: &BlockData) -> bool {
+        let is_call =
+            |each: &&Operation| matches!(each, Operation::Call { .. } | Operation::CallIndirect { .. });
+        let mut operations = block.instructions.iter().map(|instruction| &instruction.operation);
+        matches!(block.terminator, Terminator::Unreachable)
+            && operations.rfind(is_call).is_none_or(|last| self.is_called_by(last))
+    }
 }

@@ -11,11 +11,10 @@ use index_vec::{IndexVec, index_vec};
 
 use crate::mir::analysis::CallGraph;
 use crate::mir::{
-    Block, BlockData, Constant, Function, FunctionId, Inlining, Linkage, Module, Operation, Terminator, Type,
-    Value,
+    Block, BlockData, Constant, Function, FunctionId, Linkage, Module, Operation, Terminator, Type, Value,
 };
 use crate::ownership::graph::{Graph, ValueNodes};
-use crate::ownership::{is_reference, offset_roots};
+use crate::ownership::{ColdFunctions, is_reference, offset_roots};
 
 /// Recursive functions start by owning everything, and give up what they don't consume. Stopping
 /// early only leaves them owning too much.
@@ -32,7 +31,7 @@ pub enum Role {
 
 pub struct Conventions {
     parameters: IndexVec<FunctionId, Vec<Role>>,
-    is_cold: IndexVec<FunctionId, bool>,
+    pub cold: ColdFunctions,
     is_extern: IndexVec<FunctionId, bool>,
 }
 
@@ -43,7 +42,7 @@ impl Conventions {
             parameters: functions()
                 .map(|function| vec![Role::Borrows; function.signature.parameters.len()])
                 .collect(),
-            is_cold: functions().map(|function| function.inlining == Inlining::Cold).collect(),
+            cold: ColdFunctions::new(module),
             is_extern: functions()
                 .map(|function| matches!(function.linkage, Linkage::Extern { .. }))
                 .collect(),
@@ -66,10 +65,6 @@ impl Conventions {
     /// Whether the operation calls C, whose results come with no count.
     pub fn is_foreign(&self, operation: &Operation) -> bool {
         matches!(*operation, Operation::Call { function, .. } if self.is_extern[function])
-    }
-
-    pub fn is_cold(&self, operation: &Operation) -> bool {
-        matches!(*operation, Operation::Call { function, .. } if self.is_cold[function])
     }
 
     /// Visits the operands that are references.
@@ -202,7 +197,7 @@ impl Conventions {
                 anywhere |= passed;
                 after &= passed | onwards[edge.block];
             }
-            if !data.instructions.iter().any(|instruction| self.is_cold(&instruction.operation)) {
+            if !data.instructions.iter().any(|instruction| self.cold.is_called_by(&instruction.operation)) {
                 onwards[block] = within[block] | after;
             }
             anywhere |= within[block];

@@ -25,7 +25,11 @@ pub fn balance(function: &mut Function, context: &Context) {
     let none = FixedBitSet::with_capacity(function.values.len());
     let mut balancer = Balancer {
         live_in: find_liveness(function, context, &sources, &lenders),
-        is_dead_end: function.blocks.indices().map(|block| is_dead_end(function, context, block)).collect(),
+        is_dead_end: function
+            .blocks
+            .iter()
+            .map(|block| context.conventions.cold.is_dead_end(block))
+            .collect(),
         locations: (function.blocks.iter())
             .map(|block| block.instructions.last().map_or(Location::new(0), |last| last.location))
             .collect(),
@@ -100,17 +104,6 @@ fn find_liveness(
         range.entered.iter().for_each(|&block| live_in[block].push(owner));
     }
     live_in
-}
-
-/// Whether the block ends the program with a panic or the like, so that releases would be wasted. One
-/// that ends in any other call may do a lot of work first.
-fn is_dead_end(function: &Function, context: &Context, block: Block) -> bool {
-    let data = &function.blocks[block];
-    let mut operations = data.instructions.iter().map(|instruction| &instruction.operation);
-    let last_call =
-        operations.rfind(|each| matches!(each, Operation::Call { .. } | Operation::CallIndirect { .. }));
-    matches!(data.terminator, Terminator::Unreachable)
-        && last_call.is_none_or(|call| context.conventions.is_cold(call))
 }
 
 struct Balancer<'a> {

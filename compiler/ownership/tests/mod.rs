@@ -1,6 +1,6 @@
 //! Each `.mir` file here holds cases for a pass, and its snapshot what the pass makes of them.
 
-use super::{count, expand, verify};
+use super::{count, expand, promote, verify};
 use crate::mir::parse::{listing, parse};
 use crate::mir::{Module, Stage};
 
@@ -16,6 +16,14 @@ fn check(name: &str, text: &str, passes: fn(Module) -> Module) {
     let output = listing(&passes(parse(text, Stage::Implicit)));
     insta::with_settings!({ snapshot_path => ".", prepend_module_to_snapshot => false, omit_expression => true }, {
         insta::assert_snapshot!(name, output);
+    });
+}
+
+#[test]
+fn objects() {
+    check("objects", include_str!("objects.mir"), |mut module| {
+        promote(&mut module);
+        counted(module, true)
     });
 }
 
