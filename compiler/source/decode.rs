@@ -37,10 +37,11 @@ impl DecodeProblem {
                 Diagnostic::error(start, format!("this file is larger than {} MiB", SIZE_LIMIT >> 20))
                     .with_note("a package may be split into several files")
             }
-            DecodeProblem::WrongEncoding(encoding) => {
-                Diagnostic::error(start, format!("this file is encoded as {encoding}, but Ori source is UTF-8"))
-                    .with_note("save it again as UTF-8")
-            }
+            DecodeProblem::WrongEncoding(encoding) => Diagnostic::error(
+                start,
+                format!("this file is encoded as {encoding}, but Ori source is UTF-8"),
+            )
+            .with_note("save it again as UTF-8"),
             DecodeProblem::Binary => Diagnostic::error(start, "this is a binary file, not UTF-8 source text"),
             DecodeProblem::InvalidByte { offset, byte } => {
                 let span = Span::new(file, offset, offset + char::REPLACEMENT_CHARACTER.len_utf8() as u32);
@@ -50,7 +51,9 @@ impl DecodeProblem {
                 }
                 Diagnostic::error(span, "invalid UTF-8")
                     .with_label(format!("the byte 0x{byte:02X} doesn't begin a valid character here"))
-                    .with_note("Ori source is UTF-8; if the file is in another encoding, save it again as UTF-8")
+                    .with_note(
+                        "Ori source is UTF-8; if the file is in another encoding, save it again as UTF-8",
+                    )
             }
         }
     }
@@ -79,7 +82,8 @@ fn whole_file_problem(bytes: &[u8]) -> Option<DecodeProblem> {
     if let Some(encoding) = wide_encoding(sample) {
         return Some(DecodeProblem::WrongEncoding(encoding));
     }
-    let controls = sample.iter().filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()).count();
+    let controls =
+        sample.iter().filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()).count();
     (controls > 1 && controls * 16 > sample.len()).then_some(DecodeProblem::Binary)
 }
 
@@ -132,8 +136,12 @@ mod tests {
 
     #[test]
     fn text_is_normalised() {
-        let cases: [(&[u8], &str); 4] =
-            [(b"", ""), (b"\xEF\xBB\xBFa", "a"), (b"a\r\nb\rc\r\r\n\n", "a\nb\nc\n\n\n"), ("é世".as_bytes(), "é世")];
+        let cases: [(&[u8], &str); 4] = [
+            (b"", ""),
+            (b"\xEF\xBB\xBFa", "a"),
+            (b"a\r\nb\rc\r\r\n\n", "a\nb\nc\n\n\n"),
+            ("é世".as_bytes(), "é世"),
+        ];
         for (bytes, text) in cases {
             let decoded = decode(bytes.to_vec());
             assert_eq!((decoded.text.as_str(), decoded.problem), (text, None));

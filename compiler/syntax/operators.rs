@@ -35,6 +35,15 @@ pub enum BinaryOperator {
 }
 
 impl UnaryOperator {
+    /// The prefix that is spelled like `+`, `-` or `^`.
+    pub fn from_sign(sign: BinaryOperator) -> UnaryOperator {
+        match sign {
+            BinaryOperator::Add => UnaryOperator::Plus,
+            BinaryOperator::Subtract => UnaryOperator::Negate,
+            _ => UnaryOperator::Complement,
+        }
+    }
+
     pub fn spelling(self) -> &'static str {
         match self {
             UnaryOperator::Plus => "+",
