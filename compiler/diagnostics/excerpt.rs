@@ -153,7 +153,7 @@ pub fn corrected(file: &SourceFile, span: Span, replacement: &str) -> String {
     } else {
         [tail(before, MARGIN), head(replacement, WHOLE_LINE), head(after, MARGIN)].concat()
     };
-    text.trim().chars().map(printable).collect()
+    text.trim_end().chars().map(printable).collect()
 }
 
 /// The start of `text`, with an ellipsis if it has more than `limit` bytes.

@@ -93,9 +93,13 @@ fn emit(out: &mut dyn WriteColor, excerpts: &Excerpts, rendered: &Rendered) -> i
     .map_err(io::Error::other)
 }
 
+/// The corrected lines are numbered, since a fix may be far from the problem.
 fn help(fix: &Fix, sources: &Sources) -> String {
-    let corrected = excerpt::corrected(sources.file(fix.span.file), fix.span, &fix.replacement);
-    let lines = corrected.lines().flat_map(|line| ["\n    ", line]);
+    let file = sources.file(fix.span.file);
+    let corrected = excerpt::corrected(file, fix.span, &fix.replacement).replace('\t', "    ");
+    let first = file.line_number(fix.span.start) as usize;
+    let width = (first + corrected.matches('\n').count()).to_string().len();
+    let lines = corrected.lines().zip(first..).map(|(line, number)| format!("\n{number:width$} │ {line}"));
     format!("help: {}{}", tidy(&fix.description), lines.collect::<String>())
 }
 
@@ -178,7 +182,7 @@ mod tests {
           │                   ^^^
           │
           = help: rename it
-                print("日本", good)
+            2 │     print("日本", good)
         "#);
     }
 

@@ -10,10 +10,11 @@ use index_vec::IndexVec;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::files::Identity;
 use super::library::{self, Library};
-use super::{Compilation, Error, files, imports, order};
+use super::{Error, files, imports, order};
 use crate::diagnostics::Diagnostic;
-use crate::source::{self, FileId, Name, Origin};
+use crate::source::{self, FileId, Name, Origin, Sources};
 use crate::syntax::package::{Package, PackageFile, PackageId, Packages};
 use crate::syntax::{self, ast};
 
@@ -21,13 +22,18 @@ const MAIN: &str = "main";
 
 pub struct Loaded {
     pub packages: Packages,
+    pub diagnostics: Vec<Diagnostic>,
+    /// The files that were read from disk.
+    pub inputs: Vec<Identity>,
     /// Whether a file is so broken that checking it would only report follow-on errors.
     pub is_damaged: bool,
 }
 
-pub fn load(path: &Path, compilation: &mut Compilation) -> Result<Loaded, Error> {
+pub fn load(path: &Path, sources: &mut Sources) -> Result<Loaded, Error> {
     let mut loader = Loader {
-        compilation,
+        sources,
+        diagnostics: Vec::new(),
+        inputs: Vec::new(),
         library: Library::open()?,
         packages: IndexVec::new(),
         folders: IndexVec::new(),
@@ -42,9 +48,10 @@ pub fn load(path: &Path, compilation: &mut Compilation) -> Result<Loaded, Error>
     }
     loader.name_packages(main);
 
-    let all = order::sort(loader.packages, &mut roots, &mut loader.compilation.diagnostics);
+    let Loader { packages, mut diagnostics, inputs, is_damaged, .. } = loader;
+    let all = order::sort(packages, &mut roots, &mut diagnostics);
     let [intrinsic, runtime, main] = roots;
-    Ok(Loaded { packages: Packages { all, runtime, intrinsic, main }, is_damaged: loader.is_damaged })
+    Ok(Loaded { packages: Packages { all, runtime, intrinsic, main }, diagnostics, inputs, is_damaged })
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -62,7 +69,9 @@ struct Folder {
 }
 
 struct Loader<'a> {
-    compilation: &'a mut Compilation,
+    sources: &'a mut Sources,
+    diagnostics: Vec<Diagnostic>,
+    inputs: Vec<Identity>,
     library: Library,
     packages: IndexVec<PackageId, Package>,
     folders: IndexVec<PackageId, Option<Folder>>,
@@ -83,7 +92,7 @@ impl Loader<'_> {
         let parent = files::folder_of(path);
         let package =
             self.add_user_package(Folder { canonical: canonical(parent)?, shown: files::tidy(parent) });
-        self.compilation.inputs.push(identity);
+        self.inputs.push(identity);
         self.add_file(package, path.display().to_string(), bytes);
         Ok(package)
     }
@@ -106,7 +115,7 @@ impl Loader<'_> {
         let package = self.add_user_package(folder);
         self.known.insert(key, package);
         for ((bytes, identity), shown) in contents {
-            self.compilation.inputs.push(identity);
+            self.inputs.push(identity);
             self.add_file(package, shown.display().to_string(), bytes);
         }
         Ok(package)
@@ -139,26 +148,25 @@ impl Loader<'_> {
 
     fn add_file(&mut self, package: PackageId, name: String, bytes: Vec<u8>) {
         let decoded = source::decode(bytes);
-        let file = self.compilation.sources.add(name, decoded.text, self.packages[package].origin);
+        let file = self.sources.add(name, decoded.text, self.packages[package].origin);
         match decoded.problem {
             None => self.unparsed.push((package, file)),
             Some(problem) => {
-                self.compilation.diagnostics.push(problem.diagnostic(file));
+                self.diagnostics.push(problem.diagnostic(file));
                 self.is_damaged = true;
             }
         }
     }
 
     fn load_wave(&mut self) {
-        let sources = &self.compilation.sources;
+        let sources = &self.sources;
         let parse = |(package, file)| (package, syntax::parse(file, &sources.file(file).text));
         let parsed: Vec<_> = std::mem::take(&mut self.unparsed).into_par_iter().map(parse).collect();
         for (package, (syntax, diagnostics)) in parsed {
-            self.compilation.diagnostics.extend(diagnostics);
+            self.diagnostics.extend(diagnostics);
             self.is_damaged |= syntax.is_damaged;
-            let resolve = |import| {
-                self.resolve(package, import).map_err(|error| self.compilation.diagnostics.push(*error)).ok()
-            };
+            let resolve =
+                |import| self.resolve(package, import).map_err(|error| self.diagnostics.push(*error)).ok();
             let imports = syntax.imports.iter().map(resolve).collect();
             self.packages[package].files.push(PackageFile { syntax, imports });
         }
@@ -199,7 +207,7 @@ impl Loader<'_> {
                 let error = Diagnostic::error(other.span, message)
                     .with_related(first.span, format!("this file is in package `{}`", first.name))
                     .with_note("a folder is one package; move the other to a folder of its own");
-                self.compilation.diagnostics.push(error);
+                self.diagnostics.push(error);
             }
             package.name = first.name.clone();
         }
@@ -215,7 +223,7 @@ impl Loader<'_> {
                 if resolved.take_if(|package| programs[*package]).is_some() {
                     let error = Diagnostic::error(import.span, format!("can't import `{}`", import.path))
                         .with_label("this is package `main`, a program");
-                    self.compilation.diagnostics.push(error);
+                    self.diagnostics.push(error);
                 }
             }
         }

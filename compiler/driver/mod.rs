@@ -3,6 +3,7 @@
 mod c_linker;
 mod error;
 mod files;
+mod findings;
 mod imports;
 mod launch;
 mod library;
@@ -15,19 +16,17 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::time::Instant;
 
-use indexmap::IndexSet;
-
 pub use error::Error;
 pub use launch::launch;
 pub use output::default_output;
 
-use crate::check::{self, Program};
 use crate::codegen::{self, Listing};
-use crate::diagnostics::{Diagnostic, Severity};
+use crate::diagnostics::Diagnostic;
 use crate::source::{Origin, Sources};
 use crate::syntax::package::Packages;
 use crate::target::Target;
-use crate::{fault, link, lower, mir, opt, syntax};
+use crate::{check, fault, link, lower, mir, opt, syntax};
+use findings::Findings;
 use timings::Timings;
 
 /// After this pass, MIR is optimised and its counts are explicit but not yet expanded.
@@ -59,17 +58,17 @@ pub struct Compilation {
     sources: Sources,
     /// The files read from disk, which the output must not replace.
     inputs: Vec<files::Identity>,
-    diagnostics: Vec<Diagnostic>,
+    findings: Findings,
     timings: Timings,
 }
 
 impl Compilation {
     pub fn new(options: Options) -> Compilation {
         Compilation {
+            findings: Findings::new(options.strict),
             options,
             sources: Sources::default(),
             inputs: Vec::new(),
-            diagnostics: Vec::new(),
             timings: Timings::default(),
         }
     }
@@ -86,23 +85,21 @@ impl Compilation {
         &self.timings
     }
 
-    /// In order of position, without repeats.
-    pub fn diagnostics(&self) -> IndexSet<&Diagnostic> {
-        let mut sorted: Vec<_> = self.diagnostics.iter().collect();
-        sorted.sort_by_key(|diagnostic| (diagnostic.primary.span.file, diagnostic.primary.span.start));
-        sorted.into_iter().collect()
+    pub fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.findings.sorted().into_iter()
     }
 
     pub fn check(&mut self, path: &Path) -> Result<(), Error> {
         let packages = self.load(path)?;
         let mut program = self.timings.phase("check", || check::check(&self.sources, &packages));
-        accept(&mut program, &mut self.diagnostics, &self.sources, &self.options)
+        self.findings.add(program.take_diagnostics(), &self.sources);
+        self.findings.verdict()
     }
 
     pub fn build(&mut self, path: &Path, emit: Emit) -> Result<Vec<u8>, Error> {
         let packages = self.load(path)?;
         if emit == Emit::Ast {
-            verdict(&self.diagnostics)?;
+            self.findings.verdict()?;
             let files = &packages.all[packages.main].files;
             return Ok(files.iter().flat_map(|file| syntax::dump(&file.syntax).into_bytes()).collect());
         }
@@ -114,23 +111,25 @@ impl Compilation {
     }
 
     fn load(&mut self, path: &Path) -> Result<Packages, Error> {
-        let start = Instant::now();
-        let loaded = fault::within("phase", "parse", || load::load(path, self))?;
-        self.timings.add("parse", start.elapsed());
+        let loaded = self.timings.phase("parse", || load::load(path, &mut self.sources))?;
+        self.inputs = loaded.inputs;
+        self.findings.add_from_loading(loaded.diagnostics, &self.sources);
         if loaded.is_damaged { Err(Error::Rejected) } else { Ok(loaded.packages) }
     }
 
     /// Takes the packages, so that syntax and types are freed before the passes need memory.
     fn lower(&mut self, packages: Packages) -> Result<mir::Module, Error> {
         let mut program = self.timings.phase("check", || check::check(&self.sources, &packages));
-        accept(&mut program, &mut self.diagnostics, &self.sources, &self.options)?;
+        self.findings.add(program.take_diagnostics(), &self.sources);
+        self.findings.verdict()?;
 
         let Options { target, check_memory, check_overflow, .. } = self.options;
         let scoped_lifetimes =
             packages.all.iter().any(|package| package.origin == Origin::Standard && package.path == "weak");
         let options = lower::Options { target, check_memory, check_overflow, scoped_lifetimes };
         let module = self.timings.phase("lower", || lower::lower(&mut program, &self.sources, options));
-        accept(&mut program, &mut self.diagnostics, &self.sources, &self.options)?;
+        self.findings.add(program.take_diagnostics(), &self.sources);
+        self.findings.verdict()?;
         Ok(module.expect("lowering fails only with an error"))
     }
 
@@ -173,28 +172,4 @@ impl Compilation {
             _ => self.timings.phase("link", || link::link(&object.bytes, target)).map_err(Error::Link),
         }
     }
-}
-
-/// Collects what the checker has found so far, and fails if there is any error.
-fn accept(
-    program: &mut Program,
-    diagnostics: &mut Vec<Diagnostic>,
-    sources: &Sources,
-    options: &Options,
-) -> Result<(), Error> {
-    diagnostics.extend(program.take_diagnostics());
-    // A user can do nothing about a warning in the library.
-    diagnostics
-        .retain(|found| found.is_error() || sources.file(found.primary.span.file).origin == Origin::User);
-    if options.strict {
-        for warning in diagnostics.iter_mut().filter(|diagnostic| !diagnostic.is_error()) {
-            warning.severity = Severity::Error;
-            warning.notes.push("`--strict` makes this warning an error".to_owned());
-        }
-    }
-    verdict(diagnostics)
-}
-
-fn verdict(diagnostics: &[Diagnostic]) -> Result<(), Error> {
-    if diagnostics.iter().any(Diagnostic::is_error) { Err(Error::Rejected) } else { Ok(()) }
 }
