@@ -70,7 +70,7 @@ pub fn remove_unreachable_blocks(function: &mut Function) {
 /// Puts an empty block on the edge at `index` out of `from`. The arguments move to its jump.
 pub fn split_edge(function: &mut Function, from: Block, index: usize) -> Block {
     let middle = function.new_block();
-    let edge = function.blocks[from].terminator.edge_mut(index).expect("the block has that edge");
+    let edge = function.edge_mut((from, index));
     function.blocks[middle].terminator = Terminator::Jump(std::mem::replace(edge, Edge::to(middle)));
     middle
 }

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::{FunctionId, Operation, Signature, Symbol};
 use crate::source::{Origin, Span};
@@ -160,6 +160,9 @@ pub struct Function {
     pub signature: Signature,
     pub linkage: Linkage,
     pub inlining: Inlining,
+    /// The runtime's word that nothing reached from an argument outlives a call, whatever the body
+    /// exposes or detaches.
+    pub keeps_no_argument: bool,
     /// The positions of the parameters that are lengths or capacities, and so not negative.
     pub length_parameters: Vec<usize>,
     /// Likewise of the results.
@@ -188,6 +191,7 @@ impl Function {
             signature,
             linkage: Linkage::default(),
             inlining: Inlining::default(),
+            keeps_no_argument: false,
             length_parameters: Vec::new(),
             length_results: Vec::new(),
             borrowed_block_parameters: Vec::new(),
@@ -243,6 +247,15 @@ impl Function {
         self.blocks.iter().flat_map(|block| &block.instructions)
     }
 
+    /// The edge that [`ControlFlow::incoming`](super::analysis::ControlFlow::incoming) names.
+    pub fn edge(&self, (from, index): (Block, usize)) -> &Edge {
+        self.blocks[from].terminator.edge(index).expect("the block has that edge")
+    }
+
+    pub fn edge_mut(&mut self, (from, index): (Block, usize)) -> &mut Edge {
+        self.blocks[from].terminator.edge_mut(index).expect("the block has that edge")
+    }
+
     /// Visits every use of a value.
     pub fn for_each_operand(&self, mut visit: impl FnMut(Value)) {
         for block in &self.blocks {
@@ -269,6 +282,12 @@ impl Function {
     }
 }
 
+impl Instruction {
+    pub fn with_result(result: Value, operation: Operation, location: Location) -> Instruction {
+        Instruction { results: smallvec![result], operation, location }
+    }
+}
+
 impl Edge {
     /// An edge to a block with no parameters.
     pub fn to(block: Block) -> Edge {
@@ -279,6 +298,25 @@ impl Edge {
 impl Terminator {
     pub fn successors(&self) -> impl Iterator<Item = Block> {
         self.edges().map(|edge| edge.block)
+    }
+
+    /// The value that picks an edge, if there is a choice.
+    pub fn selector(&self) -> Option<Value> {
+        match *self {
+            Terminator::Branch { condition: value, .. } | Terminator::Switch { value, .. } => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The index of the edge that is taken when the selector has these bits.
+    pub fn selected(&self, bits: u64) -> usize {
+        match self {
+            Terminator::Branch { .. } => usize::from(bits == 0),
+            Terminator::Switch { cases, .. } => {
+                cases.iter().position(|case| case.0 == bits).unwrap_or(cases.len())
+            }
+            _ => 0,
+        }
     }
 
     /// The edge at `index` in the order of [`Terminator::edges`], in constant time.

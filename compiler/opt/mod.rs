@@ -1,9 +1,30 @@
 //! Passes that make MIR faster, and the pipeline that takes it to the expanded stage.
+//!
+//! No pass may change what a program prints, which failure it meets first, or the trace of that failure.
 
+mod cold;
+mod constant_globals;
+mod context;
+mod duplicate;
+mod expression;
+mod inline;
+mod loops;
+mod memory;
+mod ranges;
+mod selects;
+mod simplify;
+mod switches;
+#[cfg(test)]
+mod tests;
 mod unreachable;
 
-use crate::mir::{self, Module, Stage};
-use crate::ownership;
+use rayon::prelude::*;
+
+use self::context::{Context, ModuleFacts};
+use self::inline::Round;
+use crate::mir::edit::remove_unreachable_blocks;
+use crate::mir::{self, Function, Module, Stage};
+use crate::{fault, ownership};
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -14,44 +35,98 @@ pub struct Options {
     pub disabled: Vec<String>,
 }
 
-struct Pass {
-    name: &'static str,
-    is_required: bool,
-    run: fn(&mut Module, &Options),
+impl Options {
+    fn enables(&self, optional_pass: &str) -> bool {
+        self.optimise && !self.disabled.iter().any(|name| name == optional_pass)
+    }
 }
 
-const fn required(name: &'static str, run: fn(&mut Module, &Options)) -> Pass {
-    Pass { name, is_required: true, run }
+#[derive(Clone, Copy)]
+enum Pass {
+    Required(fn(&mut Module, &Options)),
+    Module(fn(&mut Module, &Options)),
+    /// Runs on all cores, and gives whether it left the function in need of simplifying.
+    Function(fn(&mut Function, Context) -> bool),
 }
 
-const fn optional(name: &'static str, run: fn(&mut Module, &Options)) -> Pass {
-    Pass { name, is_required: false, run }
-}
-
-const PASSES: &[Pass] = &[
-    required("unreachable", |module, _| unreachable::run_with_blocks(module)),
-    optional("promote", |module, _| ownership::promote(module)),
-    required("count", |module, options| ownership::count(module, options.optimise)),
-    required("expand", |module, options| ownership::expand(module, options.optimise)),
-    required("unreachable", |module, _| unreachable::run_with_blocks(module)),
+const PASSES: &[(&str, Pass)] = &[
+    ("unreachable", Pass::Required(|module, _| unreachable::run_with_blocks(module))),
+    ("globals", Pass::Module(|module, _| constant_globals::run(module))),
+    ("inline", Pass::Module(|module, options| inline::run(module, options, Round::First))),
+    ("unreachable", Pass::Module(|module, _| unreachable::run(module))),
+    ("inline", Pass::Module(|module, options| inline::run(module, options, Round::Second))),
+    ("unreachable", Pass::Module(|module, _| unreachable::run(module))),
+    ("ranges", Pass::Function(ranges::run)),
+    ("switches", Pass::Function(switches::run)),
+    ("selects", Pass::Function(selects::run)),
+    ("rotate", Pass::Function(loops::rotate::run)),
+    ("hoist", Pass::Function(loops::hoist::run)),
+    ("loads", Pass::Function(memory::forward::run)),
+    ("peel", Pass::Function(loops::peel::run)),
+    ("stores", Pass::Function(memory::dead_stores::run)),
+    ("promote", Pass::Module(|module, _| ownership::promote(module))),
+    ("count", Pass::Required(|module, options| ownership::count(module, options.optimise))),
+    ("expand", Pass::Required(|module, options| ownership::expand(module, options.optimise))),
+    ("inline", Pass::Module(|module, options| inline::run(module, options, Round::Runtime))),
+    ("simplify", Pass::Function(|_, _| true)),
+    ("unreachable", Pass::Required(|module, _| unreachable::run_with_blocks(module))),
 ];
 
 /// The names that `Options::disabled` may hold, in order of first use.
 pub fn optional_passes() -> Vec<&'static str> {
-    let names = PASSES.iter().filter(|pass| !pass.is_required).map(|pass| pass.name);
-    names.collect::<indexmap::IndexSet<_>>().into_iter().collect()
+    let optional = PASSES.iter().filter(|(_, pass)| !matches!(pass, Pass::Required(_)));
+    optional.map(|&(name, _)| name).collect::<indexmap::IndexSet<_>>().into_iter().collect()
 }
 
 /// Takes a module from the implicit stage to the expanded one. `observe` sees it after each pass.
 pub fn run(module: &mut Module, options: &Options, observe: &mut dyn FnMut(&'static str, &Module)) {
+    module.data.iter_mut().for_each(|data| data.addresses.sort_by_key(|&(offset, _)| offset));
     verify(module, options, "lowering");
-    for pass in PASSES {
-        if pass.is_required || options.optimise && !options.disabled.iter().any(|name| name == pass.name) {
-            (pass.run)(module, options);
-            observe(pass.name, module);
-            verify(module, options, pass.name);
+    let mut facts = None;
+    for &(name, pass) in PASSES {
+        if matches!(pass, Pass::Required(_)) || options.enables(name) {
+            fault::within("pass", name, || apply(pass, module, options, &mut facts));
+            observe(name, module);
+            verify(module, options, name);
         }
     }
+}
+
+fn apply(pass: Pass, module: &mut Module, options: &Options, facts: &mut Option<ModuleFacts>) {
+    match pass {
+        Pass::Required(run) | Pass::Module(run) => {
+            *facts = None;
+            run(module, options);
+        }
+        Pass::Function(run) => {
+            let facts = facts.get_or_insert_with(|| ModuleFacts::new(module));
+            let context = Context { facts, data: &module.data, options };
+            let bodies = module.functions.raw.par_iter_mut().filter(|function| function.has_body());
+            bodies.for_each(|function| {
+                blaming(function, |function| {
+                    if run(function, context) {
+                        tidy(function, context);
+                    }
+                });
+            });
+        }
+    }
+}
+
+/// Passes leave unreachable blocks behind, which must go even if simplifying is turned off.
+fn tidy(function: &mut Function, context: Context) {
+    if context.options.enables("simplify") {
+        simplify::run(function, context);
+    } else {
+        remove_unreachable_blocks(function);
+    }
+}
+
+/// Names the function in the report of any fault in `work`.
+fn blaming(function: &mut Function, work: impl FnOnce(&mut Function)) {
+    let name = std::mem::take(&mut function.name);
+    fault::within("function", &name, || work(function));
+    function.name = name;
 }
 
 fn verify(module: &Module, options: &Options, after: &str) {

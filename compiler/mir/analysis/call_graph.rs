@@ -22,6 +22,15 @@ pub struct CallGraph {
 
 impl CallGraph {
     pub fn new(module: &Module) -> CallGraph {
+        CallGraph::build(module, true)
+    }
+
+    /// As if indirect calls reached nothing. That is a better guess at which functions recurse.
+    pub fn of_direct_calls(module: &Module) -> CallGraph {
+        CallGraph::build(module, false)
+    }
+
+    fn build(module: &Module, follows_indirect_calls: bool) -> CallGraph {
         let count = module.functions.len();
         let is_address_taken = address_taken(module);
         let mut targets: IndexMap<Signature, Vec<FunctionId>, FxBuildHasher> = IndexMap::default();
@@ -35,7 +44,7 @@ impl CallGraph {
                 Operation::Call { function: callee, .. }
                 | Operation::Check { failure: callee, .. }
                 | Operation::Destroy { destructor: callee, .. } => Some(callee.index()),
-                Operation::CallIndirect { ref arguments, .. } => {
+                Operation::CallIndirect { ref arguments, .. } if follows_indirect_calls => {
                     let signature = Signature::of_call(function, arguments, &instruction.results);
                     targets.get_index_of(&signature).map(|index| count + index)
                 }

@@ -98,7 +98,16 @@ impl ControlFlow {
 
     /// Whether an edge that closes a loop leads to the block.
     pub fn is_loop_header(&self, block: Block) -> bool {
-        self.predecessors(block).last().is_some_and(|&last| self.positions[last] >= self.positions[block])
+        self.predecessors(block).last().is_some_and(|&last| self.is_backward(last, block))
+    }
+
+    /// Whether an edge between the blocks would close a loop.
+    pub fn is_backward(&self, from: Block, to: Block) -> bool {
+        self.positions[from] >= self.positions[to]
+    }
+
+    pub fn has_loop(&self) -> bool {
+        self.order.iter().any(|&block| self.is_loop_header(block))
     }
 
     fn range(&self, block: Block) -> std::ops::Range<usize> {

@@ -60,6 +60,14 @@ impl Dominators {
             && self.nodes[block].size != 0
     }
 
+    /// The nearest block that dominates both.
+    pub fn common(&self, first: Block, second: Block) -> Block {
+        let (shallow, deep) =
+            if self.depth(first) <= self.depth(second) { (first, second) } else { (second, first) };
+        let mut ancestors = std::iter::successors(Some(shallow), |&block| self.immediate(block));
+        ancestors.find(|&block| self.dominates(block, deep)).unwrap_or(Function::ENTRY)
+    }
+
     pub fn depth(&self, block: Block) -> usize {
         self.nodes[block].depth as usize
     }

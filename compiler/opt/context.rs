@@ -1,0 +1,54 @@
+//! What a pass over one function may know about the rest of the module.
+
+use index_vec::IndexVec;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Options;
+use crate::mir::analysis::{CallGraph, EffectTable};
+use crate::mir::{Data, DataId, FunctionId, Inlining, Module, Region, Signature, Stage};
+
+/// Passes over functions keep these facts true, so they are gathered again only after a module pass.
+pub struct ModuleFacts {
+    pub stage: Stage,
+    pub effects: EffectTable,
+    pub callees: IndexVec<FunctionId, Callee>,
+    /// For a signature that only one function has among those whose address is taken, that function.
+    pub sole_targets: FxHashMap<Signature, FunctionId>,
+    pub length_regions: FxHashSet<Region>,
+}
+
+pub struct Callee {
+    pub signature: Signature,
+    pub is_cold: bool,
+    pub length_results: Vec<usize>,
+}
+
+impl ModuleFacts {
+    pub fn new(module: &Module) -> ModuleFacts {
+        let graph = CallGraph::new(module);
+        let mut callees = IndexVec::with_capacity(module.functions.len());
+        let mut sole_targets = FxHashMap::default();
+        for (id, function) in module.functions.iter_enumerated() {
+            let signature = function.signature.clone();
+            if graph.is_address_taken(id) && graph.indirect_targets(&signature) == [id] {
+                sole_targets.insert(signature.clone(), id);
+            }
+            let is_cold = function.inlining == Inlining::Cold;
+            callees.push(Callee { signature, is_cold, length_results: function.length_results.clone() });
+        }
+        ModuleFacts {
+            stage: module.stage,
+            effects: EffectTable::new(module, &graph),
+            callees,
+            sole_targets,
+            length_regions: module.length_regions.clone(),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub facts: &'a ModuleFacts,
+    pub data: &'a IndexVec<DataId, Data>,
+    pub options: &'a Options,
+}

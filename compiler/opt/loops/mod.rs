@@ -1,0 +1,58 @@
+//! Passes over loops. They run in this order: a rotated loop is entered only if its body will run, which
+//! lets work be hoisted out of it, and peeling deals with what can't be hoisted.
+
+pub mod hoist;
+pub mod peel;
+pub mod rotate;
+
+use crate::mir::analysis::{ControlFlow, Dominators, Loops};
+use crate::mir::{Block, Edge, Function, Terminator};
+
+/// The analyses that every pass over loops starts from.
+struct Nest {
+    flow: ControlFlow,
+    dominators: Dominators,
+    loops: Loops,
+}
+
+impl Nest {
+    /// `None` if the function has no loop.
+    fn of(function: &Function) -> Option<Nest> {
+        let flow =
+            (function.blocks.len() > 1).then(|| ControlFlow::new(function)).filter(ControlFlow::has_loop)?;
+        let dominators = Dominators::new(&flow);
+        Some(Nest { loops: Loops::new(&flow, &dominators), flow, dominators })
+    }
+
+    /// Like [`Nest::of`], after giving each loop a preheader: a block that only jumps to its header, and
+    /// is the only way in.
+    fn with_preheaders(function: &mut Function) -> Option<Nest> {
+        let nest = Nest::of(function)?;
+        let block_count = function.blocks.len();
+        for header in nest.loops.loops.iter().map(|data| data.header) {
+            let entries: Vec<_> = nest.entries(header).collect();
+            if matches!(entries[..], [(from, _)] if matches!(function.blocks[from].terminator, Terminator::Jump(_)))
+            {
+                continue;
+            }
+            let preheader = function.new_block();
+            let types = function.types_of(&function.blocks[header].parameters);
+            let parameters: Vec<_> = types.into_iter().map(|ty| function.new_value(ty)).collect();
+            function.blocks[preheader].terminator =
+                Terminator::Jump(Edge { block: header, arguments: parameters[..].into() });
+            function.blocks[preheader].parameters = parameters;
+            entries.into_iter().for_each(|edge| function.edge_mut(edge).block = preheader);
+        }
+        if function.blocks.len() == block_count { Some(nest) } else { Nest::of(function) }
+    }
+
+    /// The edges into a loop from outside.
+    fn entries(&self, header: Block) -> impl Iterator<Item = (Block, usize)> {
+        self.flow.incoming(header).filter(move |&(from, _)| !self.flow.is_backward(from, header))
+    }
+
+    /// Only after [`Nest::with_preheaders`].
+    fn preheader(&self, header: Block) -> Block {
+        self.flow.predecessors(header)[0]
+    }
+}

@@ -1,0 +1,97 @@
+//! Runs the first turn of a small loop from a copy, when the loop repeats loads and checks that can't be
+//! hoisted without changing which failure comes first. In `c[i][j] += a[i][k] * b[k][j]` with `j` varying,
+//! the checks of `j` stand before those of `i` and `k`. The copy does everything in the right order, and
+//! since it dominates the loop, value numbering and load forwarding then strip the loop itself.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Nest;
+use super::hoist::Homes;
+use crate::mir::analysis::Loop;
+use crate::mir::{Block, Function, Operation, Value};
+use crate::opt::context::Context;
+use crate::opt::duplicate::{Duplicator, is_worth_copying};
+use crate::opt::expression::Expression;
+use crate::opt::memory::alias::{Access, Aliases, Disturbance, LoopWrites};
+use crate::opt::memory::forward;
+use crate::opt::tidy;
+
+const LARGEST_LOOP: usize = 160;
+/// A loop is peeled if that removes at least one in this many of its instructions.
+const LEAST_SHARE: usize = 8;
+
+pub fn run(function: &mut Function, context: Context) -> bool {
+    let Some(nest) = Nest::of(function) else { return false };
+    let aliases = Aliases::new(function, &nest.flow, &context.facts.effects);
+    let writes = LoopWrites::of_each(function, &nest.loops, &aliases);
+    let homes = Homes::new(function);
+    let is_worthwhile = |&id: &Loop| {
+        let blocks = || nest.loops[id].blocks.iter().map(|&block| &function.blocks[block]);
+        let size: usize = blocks().map(|block| block.instructions.len() + 1).sum();
+        nest.loops[id].is_innermost
+            && size <= LARGEST_LOOP
+            && blocks().all(is_worth_copying)
+            && repeated_work(function, &nest, id, &homes, &writes[id], &aliases) * LEAST_SHARE >= size
+    };
+    let chosen: Vec<Loop> = nest.loops.loops.indices().filter(is_worthwhile).collect();
+
+    let mut duplicator = Duplicator::default();
+    // Later loops come first, so a loop's exits are final by the time that they are copied.
+    for &id in &chosen {
+        let (header, blocks) = (nest.loops[id].header, &nest.loops[id].blocks);
+        let copies: FxHashMap<Block, Block> =
+            blocks.iter().map(|&block| (block, duplicator.copy(function, block))).collect();
+        for block in blocks {
+            for edge in
+                function.blocks[copies[block]].terminator.edges_mut().filter(|edge| edge.block != header)
+            {
+                edge.block = copies.get(&edge.block).copied().unwrap_or(edge.block);
+            }
+        }
+        nest.entries(header).for_each(|edge| function.edge_mut(edge).block = copies[&header]);
+    }
+    if chosen.is_empty() {
+        return false;
+    }
+    duplicator.finish(function);
+    tidy(function, context);
+    context.options.enables("loads") && forward::run(function, context)
+}
+
+/// How many instructions every turn runs with the same result as the first.
+fn repeated_work(
+    function: &Function,
+    nest: &Nest,
+    id: Loop,
+    homes: &Homes,
+    writes: &LoopWrites,
+    aliases: &Aliases,
+) -> usize {
+    let data = &nest.loops[id];
+    let is_on_every_turn =
+        |&&block: &&Block| data.latches.iter().all(|&latch| nest.dominators.dominates(block, latch));
+    let mut repeated: FxHashSet<Value> = FxHashSet::default();
+    let mut count = 0;
+    for instruction in
+        data.blocks.iter().filter(is_on_every_turn).flat_map(|&block| &function.blocks[block].instructions)
+    {
+        let mut is_invariant = true;
+        instruction.operation.for_each_operand(|value| {
+            is_invariant &= repeated.contains(&value) || !nest.loops.contains(id, homes.of(value));
+        });
+        let is_repeated = is_invariant
+            && match instruction.operation {
+                Operation::Load(address) => {
+                    let access = Access::of(address, function.type_of(instruction.results[0]));
+                    writes.disturbance(access, aliases) != Disturbance::Unknown
+                }
+                Operation::Check { .. } => true,
+                ref operation => Expression::of(operation).is_some(),
+            };
+        if is_repeated {
+            repeated.extend(instruction.results.iter().copied());
+            count += 1;
+        }
+    }
+    count
+}

@@ -1,0 +1,38 @@
+//! Each file in `cases` is MIR whose first line names the passes to run on it, and whose comments say what
+//! should happen. The result is kept beside it as a snapshot.
+
+use std::path::Path;
+
+use super::{Options, PASSES, apply};
+use crate::mir::Stage;
+use crate::mir::parse::{listing, parse};
+
+fn after_passes(text: &str) -> String {
+    let names =
+        text.lines().next().and_then(|line| line.strip_prefix("; passes: ")).expect("a list of passes");
+    let mut module = parse(text, Stage::Implicit);
+    let options = Options { optimise: true, verify: true, disabled: Vec::new() };
+    for name in names.split(' ') {
+        // `inline` stands for both of its rounds before counting.
+        let rounds = if name == "inline" { 2 } else { 1 };
+        for &(_, pass) in PASSES.iter().filter(|pass| pass.0 == name).take(rounds) {
+            apply(pass, &mut module, &options, &mut None);
+        }
+    }
+    listing(&module)
+}
+
+#[test]
+fn cases_match_their_snapshots() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("compiler/opt/cases");
+    let mut paths: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "mir"));
+    paths.sort();
+    assert!(!paths.is_empty());
+    for path in paths {
+        let result = after_passes(&std::fs::read_to_string(&path).unwrap());
+        insta::with_settings!({snapshot_path => &folder, prepend_module_to_snapshot => false, omit_expression => true}, {
+            insta::assert_snapshot!(path.file_stem().unwrap().to_str().unwrap(), result);
+        });
+    }
+}
