@@ -14,6 +14,7 @@ use crate::opt::cold::cold_blocks;
 use crate::opt::context::Context;
 use crate::opt::expression::Expression;
 use crate::opt::memory::alias::{Access, Aliases, Disturbance, LoopWrites};
+use crate::opt::memory::forward;
 
 /// In a larger loop there are too few registers to keep globals in.
 const LARGEST_LOOP_FOR_GLOBALS: usize = 200;
@@ -34,6 +35,7 @@ struct Hoister<'a> {
     writes: IndexVec<Loop, LoopWrites>,
     homes: Homes,
     has_changed: bool,
+    has_read_ahead: bool,
 }
 
 /// The block that defines each value; the entry, for a constant.
@@ -60,11 +62,15 @@ pub fn run(function: &mut Function, context: Context) -> bool {
     let writes = LoopWrites::of_each(function, &nest.loops, &aliases);
     let is_cold = cold_blocks(function, &nest.flow, context.facts);
     let mut hoister =
-        Hoister { context, nest: &nest, aliases, writes, homes: Homes::new(function), has_changed: false };
+        Hoister { context, nest: &nest, aliases, writes, homes: Homes::new(function), has_changed: false, has_read_ahead: false };
     for id in nest.loops.loops.indices() {
         hoister.hoist(function, id, &is_cold);
     }
-    hoister.has_changed
+    // At once, before simplifying removes the loads that were put in front for it.
+    if hoister.has_read_ahead && context.options.enables("loads") {
+        forward::run(function, context);
+    }
+    hoister.has_changed || hoister.has_read_ahead
 }
 
 impl Hoister<'_> {
@@ -117,7 +123,7 @@ impl Hoister<'_> {
             let preheader = self.nest.preheader(self.nest.loops[id].header);
             self.homes.0.resize(function.values.len(), preheader);
             function.blocks[preheader].instructions.push(first);
-            self.has_changed = true;
+            self.has_read_ahead = true;
         }
         disturbance == Disturbance::None
     }
