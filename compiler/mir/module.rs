@@ -32,19 +32,13 @@ pub struct Module {
     pub data: IndexVec<DataId, Data>,
     /// Two accesses may touch the same bytes only if the sets of their regions intersect.
     pub regions: IndexVec<Region, RegionSet>,
-    /// The regions that hold only lengths and capacities of slices and strings.
+    /// The regions that hold only lengths and capacities of slices and strings, which are not negative.
     pub length_regions: FxHashSet<Region>,
     pub runtime: RuntimeFunctions,
     /// The C `main`.
     pub entry: FunctionId,
 }
 
-impl Module {
-    /// Whether what is loaded from the region is a length or a capacity, and so not negative.
-    pub fn is_length(&self, region: Region) -> bool {
-        self.length_regions.contains(&region)
-    }
-}
 
 /// A set of classes of memory. Classes share bits when there are many, which only loses precision.
 /// A class that holds references never shares a bit with one that doesn't.

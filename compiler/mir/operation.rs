@@ -1,7 +1,7 @@
 //! What instructions do. An instruction's result types say what is not said here, such as the
 //! width of a load or the target of a conversion.
 
-use super::{FunctionId, Region, Value, Values};
+use super::{FunctionId, Region, Type, Value, Values};
 
 /// The bytes at `offset` from `base`, which is a reference or a raw `I64`. An access never faults
 /// where it stands, but may if it is moved above a check or a branch.
@@ -181,6 +181,11 @@ pub enum Binary {
     RotateLeft,
     /// A vector with 0xFF in each byte where the operands agree, and 0 elsewhere.
     EqualBytes,
+    /// Of vectors, in each of their lanes of the given type. Only floats are divided.
+    AddLanes(Type),
+    SubtractLanes(Type),
+    MultiplyLanes(Type),
+    DivideLanes(Type),
 }
 
 /// On floats, the signed comparisons are IEEE's: false if either is NaN, except for `NotEqual`.

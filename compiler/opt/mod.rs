@@ -69,6 +69,7 @@ const PASSES: &[(&str, Pass)] = &[
     ("expand", Pass::Required(|module, options| ownership::expand(module, options.optimise))),
     ("inline", Pass::Module(|module, options| inline::run(module, options, Round::Runtime))),
     ("simplify", Pass::Function(|_, _| true)),
+    ("version", Pass::Function(loops::version::run)),
     ("unreachable", Pass::Required(|module, _| unreachable::run_with_blocks(module))),
 ];
 

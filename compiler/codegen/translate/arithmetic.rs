@@ -4,7 +4,7 @@ use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::{self, Endianness, InstBuilder, MemFlagsData, types};
 
 use super::{Definition, Translator};
-use crate::codegen::machine::VECTOR;
+use crate::codegen::machine::{self, VECTOR};
 use crate::mir::{Binary, Comparison, Unary, Value};
 
 impl Translator<'_> {
@@ -83,7 +83,28 @@ impl Translator<'_> {
             Binary::UnsignedShiftRight => emit.ushr(left, right),
             Binary::RotateLeft => emit.rotl(left, right),
             Binary::EqualBytes => emit.icmp(IntCC::Equal, left, right),
+            Binary::AddLanes(lane)
+            | Binary::SubtractLanes(lane)
+            | Binary::MultiplyLanes(lane)
+            | Binary::DivideLanes(lane) => self.on_lanes(operator, machine::value_type(lane), [left, right]),
         }
+    }
+
+    fn on_lanes(&mut self, operator: Binary, lane: ir::Type, operands: [ir::Value; 2]) -> ir::Value {
+        let lanes = lane.by(VECTOR.bytes() / lane.bytes()).expect("lanes fill a vector");
+        let order = MemFlagsData::new().with_endianness(Endianness::Little);
+        let [left, right] = operands.map(|operand| self.cursor.ins().bitcast(lanes, order, operand));
+        let emit = self.cursor.ins();
+        let result = match (operator, lane.is_float()) {
+            (Binary::AddLanes(_), true) => emit.fadd(left, right),
+            (Binary::AddLanes(_), false) => emit.iadd(left, right),
+            (Binary::SubtractLanes(_), true) => emit.fsub(left, right),
+            (Binary::SubtractLanes(_), false) => emit.isub(left, right),
+            (Binary::MultiplyLanes(_), true) => emit.fmul(left, right),
+            (Binary::MultiplyLanes(_), false) => emit.imul(left, right),
+            _ => emit.fdiv(left, right),
+        };
+        self.cursor.ins().bitcast(VECTOR, order, result)
     }
 
     /// One that compares the results of others is made at once, so that making one never recurses far.

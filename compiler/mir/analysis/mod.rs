@@ -9,5 +9,5 @@ mod loops;
 pub use call_graph::{CallGraph, for_each_symbol, uses_destructor_table};
 pub use control_flow::ControlFlow;
 pub use dominators::Dominators;
-pub use effects::{EffectTable, Effects};
-pub use loops::{Loop, Loops};
+pub use effects::EffectTable;
+pub use loops::{Loop, LoopData, Loops};

@@ -1,9 +1,12 @@
 //! Passes over loops. They run in this order: a rotated loop is entered only if its body will run, which
 //! lets work be hoisted out of it, and peeling deals with what can't be hoisted.
 
+mod counted;
 pub mod hoist;
 pub mod peel;
 pub mod rotate;
+mod vectorise;
+pub mod version;
 
 use crate::mir::analysis::{ControlFlow, Dominators, Loops};
 use crate::mir::{Block, Edge, Function, Terminator};

@@ -214,17 +214,26 @@ fn offset(walk: &mut Walk, base: Value, bytes: Value, ty: Type) -> Option<Rewrit
 
 /// `(index + constant) * size` as `index * size` and the constant that remains.
 fn split_constant(walk: &mut Walk, bytes: Value) -> Option<(Value, u64)> {
-    let is_small = |constant: i64| constant != 0 && constant.unsigned_abs() < 1 << 12;
     match walk.definitions.get(bytes)? {
         Expression::Binary(operator @ (Binary::ShiftLeft | Binary::Multiply), sum, scale) => {
-            let (index, constant) = walk.definitions.as_sum(walk.function, sum);
-            let scale_bits = walk.function.known_bits(scale).filter(|_| is_small(constant))?;
+            let (index, constant) = split_sum(walk, sum)?;
+            let scale_bits = walk.function.known_bits(scale)?;
             let scaled = evaluate::binary(operator, Type::I64, constant.cast_unsigned(), scale_bits)?;
             Some((walk.emit(Expression::Binary(operator, index, scale), Type::I64), scaled))
         }
-        _ => {
-            let (index, constant) = walk.definitions.as_sum(walk.function, bytes);
-            is_small(constant).then_some((index, constant.cast_unsigned()))
-        }
+        _ => split_sum(walk, bytes).map(|(index, constant)| (index, constant.cast_unsigned())),
     }
+}
+
+/// Takes a small constant out of a sum, or out of one of its two terms.
+fn split_sum(walk: &mut Walk, sum: Value) -> Option<(Value, i64)> {
+    let split = |walk: &Walk, value| {
+        let parts = walk.definitions.with_constant(walk.function, value, Binary::Add);
+        parts.filter(|&(_, constant)| constant.unsigned_abs() < 1 << 12)
+    };
+    let Expression::Binary(Binary::Add, left, right) = walk.definitions.get(sum)? else { return None };
+    split(walk, sum).or_else(|| {
+        let (other, (term, constant)) = split(walk, left).map(|parts| (right, parts)).or_else(|| Some((left, split(walk, right)?)))?;
+        Some((walk.emit(Expression::Binary(Binary::Add, other, term), Type::I64), constant))
+    })
 }
