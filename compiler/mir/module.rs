@@ -39,7 +39,6 @@ pub struct Module {
     pub entry: FunctionId,
 }
 
-
 /// A set of classes of memory. Classes share bits when there are many, which only loses precision.
 /// A class that holds references never shares a bit with one that doesn't.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

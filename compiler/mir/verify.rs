@@ -297,6 +297,10 @@ fn binary_accepts(operator: Binary, left: Type, right: Type) -> bool {
         | Binary::UnsignedRemainder => left.is_integer(),
         Binary::SignedMultiplyHigh | Binary::UnsignedMultiplyHigh => left == Type::I64,
         Binary::And | Binary::Or | Binary::Xor => left.is_integer() || left == Type::Vector,
-        Binary::EqualBytes | Binary::AddLanes(_) | Binary::SubtractLanes(_) | Binary::MultiplyLanes(_) | Binary::DivideLanes(_) => left == Type::Vector,
+        Binary::EqualBytes
+        | Binary::AddLanes(_)
+        | Binary::SubtractLanes(_)
+        | Binary::MultiplyLanes(_)
+        | Binary::DivideLanes(_) => left == Type::Vector,
     }
 }

@@ -6,7 +6,9 @@ use rustc_hash::FxHashMap;
 use super::Nest;
 use super::hoist::Homes;
 use crate::mir::analysis::Loop;
-use crate::mir::{Binary, Block, Comparison, Edge, Function, Instruction, Location, Operation, Terminator, Type, Value};
+use crate::mir::{
+    Binary, Block, Comparison, Edge, Function, Instruction, Location, Operation, Terminator, Type, Value,
+};
 use crate::opt::expression::{Definitions, Expression, opposite};
 
 /// With fewer than 2^32 turns, no value then moves by anything near 2^64.
@@ -32,10 +34,18 @@ pub struct Counted<'a> {
 }
 
 impl<'a> Counted<'a> {
-    pub fn new(function: &Function, nest: &'a Nest, homes: &'a Homes, definitions: &'a Definitions, id: Loop) -> Option<Counted<'a>> {
+    pub fn new(
+        function: &Function,
+        nest: &'a Nest,
+        homes: &'a Homes,
+        definitions: &'a Definitions,
+        id: Loop,
+    ) -> Option<Counted<'a>> {
         let data = &nest.loops[id];
         let [latch] = data.latches[..] else { return None };
-        let Terminator::Branch { condition, then, otherwise } = &function.blocks[latch].terminator else { return None };
+        let Terminator::Branch { condition, then, otherwise } = &function.blocks[latch].terminator else {
+            return None;
+        };
         let Expression::Compare(comparison, left, right) = definitions.get(*condition)? else { return None };
         let (back_edge, test) = match then.block == data.header {
             true => (then.clone(), (comparison, left, right)),
@@ -43,11 +53,27 @@ impl<'a> Counted<'a> {
         };
         let entry_edge = function.edge((nest.preheader(data.header), 0)).clone();
         let (strides, starts) = Default::default();
-        let mut counted = Counted { nest, homes, definitions, id, latch, back_edge, entry_edge, test, counter: 0, strides, starts };
+        let mut counted = Counted {
+            nest,
+            homes,
+            definitions,
+            id,
+            latch,
+            back_edge,
+            entry_edge,
+            test,
+            counter: 0,
+            strides,
+            starts,
+        };
 
         for (index, &parameter) in function.blocks[data.header].parameters.iter().enumerate() {
             let (base, step) = definitions.as_sum(function, counted.back_edge.arguments[index]);
-            if base == parameter && step != 0 && step.unsigned_abs() <= LARGEST_STRIDE && is_word(function, parameter) {
+            if base == parameter
+                && step != 0
+                && step.unsigned_abs() <= LARGEST_STRIDE
+                && is_word(function, parameter)
+            {
                 counted.strides.insert(parameter, step);
                 counted.starts.insert(parameter, counted.entry_edge.arguments[index]);
                 counted.counter = index;
@@ -98,10 +124,12 @@ impl<'a> Counted<'a> {
             {
                 0
             }
-            Expression::Binary(Binary::Multiply, left, right) => self.stride(left)?.checked_mul(constant(right)?)?,
-            Expression::Binary(Binary::ShiftLeft, left, right) => {
-                self.stride(left)?.checked_mul(1 << constant(right).filter(|count| (0..32).contains(count))?)?
+            Expression::Binary(Binary::Multiply, left, right) => {
+                self.stride(left)?.checked_mul(constant(right)?)?
             }
+            Expression::Binary(Binary::ShiftLeft, left, right) => self
+                .stride(left)?
+                .checked_mul(1 << constant(right).filter(|count| (0..32).contains(count))?)?,
             _ => return None,
         };
         (stride.unsigned_abs() <= LARGEST_STRIDE).then_some(stride)
@@ -122,7 +150,11 @@ pub struct Builder<'a> {
 impl Builder<'_> {
     pub fn emit(&mut self, operation: Operation, ty: Type) -> Value {
         let result = self.function.new_value(ty);
-        self.function.blocks[self.block].instructions.push(Instruction::with_result(result, operation, self.location));
+        self.function.blocks[self.block].instructions.push(Instruction::with_result(
+            result,
+            operation,
+            self.location,
+        ));
         result
     }
 

@@ -61,8 +61,15 @@ pub fn run(function: &mut Function, context: Context) -> bool {
     let aliases = Aliases::new(function, &nest.flow, &context.facts.effects);
     let writes = LoopWrites::of_each(function, &nest.loops, &aliases);
     let is_cold = cold_blocks(function, &nest.flow, context.facts);
-    let mut hoister =
-        Hoister { context, nest: &nest, aliases, writes, homes: Homes::new(function), has_changed: false, has_read_ahead: false };
+    let mut hoister = Hoister {
+        context,
+        nest: &nest,
+        aliases,
+        writes,
+        homes: Homes::new(function),
+        has_changed: false,
+        has_read_ahead: false,
+    };
     for id in nest.loops.loops.indices() {
         hoister.hoist(function, id, &is_cold);
     }

@@ -8,7 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::counted::{Builder, Counted};
 use crate::mir::analysis::LoopData;
-use crate::mir::{Address, Binary, Block, Comparison, Function, Instruction, Operation, Type, Unary, Value, Values};
+use crate::mir::{
+    Address, Binary, Block, Comparison, Function, Instruction, Operation, Type, Unary, Value, Values,
+};
 use crate::opt::context::Context;
 
 const VECTOR_SIZE: i64 = 16;
@@ -37,7 +39,9 @@ impl Vectorisable {
         is_removed: impl Fn(&Instruction) -> bool,
     ) -> Option<Vectorisable> {
         let block = &function.blocks[data.header];
-        if data.blocks.len() > 1 || block.parameters.iter().any(|&parameter| counted.stride(parameter).is_none()) {
+        if data.blocks.len() > 1
+            || block.parameters.iter().any(|&parameter| counted.stride(parameter).is_none())
+        {
             return None;
         }
         let mut varying = FxHashSet::default();
@@ -46,7 +50,8 @@ impl Vectorisable {
         for instruction in &block.instructions {
             let is_operand = |value| varying.contains(&value) || counted.is_invariant(value);
             let mut walks = |address: Address, ty: Type| {
-                counted.stride(address.base) == Some(ty.size() as i64) && *element_size.get_or_insert(ty.size()) == ty.size()
+                counted.stride(address.base) == Some(ty.size() as i64)
+                    && *element_size.get_or_insert(ty.size()) == ty.size()
             };
             let result = instruction.results.first().copied();
             match instruction.operation {
@@ -58,11 +63,15 @@ impl Vectorisable {
                     accesses.push((address, false));
                     varying.extend(result);
                 }
-                Operation::Store { address, value, .. } if is_operand(value) && walks(address, function.type_of(value)) => {
+                Operation::Store { address, value, .. }
+                    if is_operand(value) && walks(address, function.type_of(value)) =>
+                {
                     accesses.push((address, true));
                 }
                 Operation::Binary(operator, left, right)
-                    if is_operand(left) && is_operand(right) && (varying.contains(&left) || varying.contains(&right)) =>
+                    if is_operand(left)
+                        && is_operand(right)
+                        && (varying.contains(&left) || varying.contains(&right)) =>
                 {
                     on_lanes(operator, function.type_of(left))?;
                     varying.extend(result);
@@ -74,11 +83,14 @@ impl Vectorisable {
         let regions = |address: Address| context.facts.effects.region(address.region);
         let mut pairs = Vec::new();
         for (index, &(later, writes)) in accesses.iter().enumerate() {
-            let conflicts = accesses[..index].iter().filter(|earlier| (writes || earlier.1) && regions(earlier.0).intersects(regions(later)));
+            let conflicts = accesses[..index]
+                .iter()
+                .filter(|earlier| (writes || earlier.1) && regions(earlier.0).intersects(regions(later)));
             pairs.extend(conflicts.map(|earlier| (earlier.0, later)));
         }
         let always_conflicts = |&(earlier, later): &(Address, Address)| {
-            earlier.base == later.base && (1..VECTOR_SIZE).contains(&(i64::from(later.offset) - i64::from(earlier.offset)))
+            earlier.base == later.base
+                && (1..VECTOR_SIZE).contains(&(i64::from(later.offset) - i64::from(earlier.offset)))
         };
         let lanes = (VECTOR_SIZE as u64 / element_size?) as usize;
         let vectors_in_round = if accesses.len() <= MOST_ACCESSES_TO_UNROLL { 2 } else { 1 };
@@ -96,7 +108,11 @@ impl Vectorisable {
         for &(earlier, later) in &self.pairs {
             let bases = (counted.first(builder, later.base), counted.first(builder, earlier.base));
             let apart = builder.binary(Binary::Subtract, bases.0, bases.1);
-            let lead = builder.with_constant(Binary::Add, apart, i64::from(later.offset) - i64::from(earlier.offset) - 1);
+            let lead = builder.with_constant(
+                Binary::Add,
+                apart,
+                i64::from(later.offset) - i64::from(earlier.offset) - 1,
+            );
             let enough = builder.integer(VECTOR_SIZE - 1);
             builder.require((Comparison::UnsignedLessOrEqual, enough, lead), slow);
         }
@@ -106,11 +122,15 @@ impl Vectorisable {
     pub fn build_round(&self, builder: &mut Builder, counted: &Counted) -> (Block, Values) {
         let original = builder.function.blocks[self.header].clone();
         builder.block = builder.function.new_block();
-        let mut counters: Values = original.parameters.iter().map(|_| builder.function.new_value(Type::I64)).collect();
+        let mut counters: Values =
+            original.parameters.iter().map(|_| builder.function.new_value(Type::I64)).collect();
         builder.function.blocks[builder.block].parameters = counters.to_vec();
         for _ in 0..self.vectors_in_round {
             let mut renamed = original.parameters.iter().copied().zip(counters.iter().copied()).collect();
-            original.instructions.iter().for_each(|instruction| self.widen(builder, instruction, &mut renamed));
+            original
+                .instructions
+                .iter()
+                .for_each(|instruction| self.widen(builder, instruction, &mut renamed));
             for (counter, &parameter) in counters.iter_mut().zip(&original.parameters) {
                 let step = counted.stride(parameter).unwrap_or_default() * self.lanes as i64;
                 *counter = builder.with_constant(Binary::Add, *counter, step);
@@ -130,7 +150,9 @@ impl Vectorisable {
         let mut operation = instruction.operation.clone();
         match &mut operation {
             Operation::Check { .. } | Operation::Compare(..) => return,
-            Operation::Store { address, value, .. } => (address.base, *value) = (scalar(address.base), vector(*value)),
+            Operation::Store { address, value, .. } => {
+                (address.base, *value) = (scalar(address.base), vector(*value))
+            }
             Operation::Binary(operator, left, right) if is_varying => {
                 let lane = *left;
                 (*left, *right) = (vector(*left), vector(*right));
@@ -143,7 +165,9 @@ impl Vectorisable {
                 let ty = if is_varying { Type::Vector } else { builder.function.type_of(result) };
                 renamed.insert(result, builder.emit(operation, ty));
             }
-            None => builder.function.blocks[builder.block].instructions.push(Instruction { operation, ..instruction.clone() }),
+            None => builder.function.blocks[builder.block]
+                .instructions
+                .push(Instruction { operation, ..instruction.clone() }),
         }
     }
 }
@@ -153,7 +177,9 @@ fn on_lanes(operator: Binary, lane: Type) -> Option<Binary> {
     Some(match operator {
         Binary::Add => Binary::AddLanes(lane),
         Binary::Subtract => Binary::SubtractLanes(lane),
-        Binary::Multiply if lane.is_float() || matches!(lane, Type::I16 | Type::I32) => Binary::MultiplyLanes(lane),
+        Binary::Multiply if lane.is_float() || matches!(lane, Type::I16 | Type::I32) => {
+            Binary::MultiplyLanes(lane)
+        }
         Binary::FloatDivide => Binary::DivideLanes(lane),
         Binary::And | Binary::Or | Binary::Xor => operator,
         _ => return None,

@@ -16,7 +16,9 @@ use super::Nest;
 use super::counted::{Builder, Counted};
 use super::hoist::Homes;
 use super::vectorise::Vectorisable;
-use crate::mir::{Binary, Block, Comparison, Edge, Function, Instruction, Location, Operation, Terminator, Type, Value};
+use crate::mir::{
+    Binary, Block, Comparison, Edge, Function, Instruction, Location, Operation, Terminator, Type, Value,
+};
 use crate::opt::context::Context;
 use crate::opt::duplicate::Duplicator;
 use crate::opt::expression::{Definitions, Expression};
@@ -53,11 +55,15 @@ pub fn run(function: &mut Function, context: Context) -> bool {
         let Some(counted) = Counted::new(function, &nest, &homes, &definitions, id) else { continue };
         let range_check = |instruction: &Instruction| range_check(instruction, &counted, &definitions);
         let checks: Vec<RangeCheck> = instructions().filter_map(range_check).collect();
-        let size = instructions().count() + data.blocks.len() - 2 * checks.len().min(instructions().count() / 2);
-        let vector = Vectorisable::new(function, &counted, data, context, |check| range_check(check).is_some());
+        let size =
+            instructions().count() + data.blocks.len() - 2 * checks.len().min(instructions().count() / 2);
+        let vector =
+            Vectorisable::new(function, &counted, data, context, |check| range_check(check).is_some());
         let turns = match &vector {
             Some(vector) => vector.turns_in_round(),
-            None if data.blocks.len() == 1 => 1 << (LARGEST_ROUND / size).clamp(1, MOST_TURNS_IN_ROUND).ilog2(),
+            None if data.blocks.len() == 1 => {
+                1 << (LARGEST_ROUND / size).clamp(1, MOST_TURNS_IN_ROUND).ilog2()
+            }
             None => 1,
         };
         if turns > 1 || checks.len() * LEAST_SHARE >= size {
@@ -71,14 +77,26 @@ pub fn run(function: &mut Function, context: Context) -> bool {
 
 fn is_simple(instruction: &Instruction) -> bool {
     Expression::of(&instruction.operation).is_some()
-        || matches!(instruction.operation, Operation::Load(_) | Operation::Store { .. } | Operation::Check { .. })
+        || matches!(
+            instruction.operation,
+            Operation::Load(_) | Operation::Store { .. } | Operation::Check { .. }
+        )
 }
 
-fn range_check(instruction: &Instruction, counted: &Counted, definitions: &Definitions) -> Option<RangeCheck> {
+fn range_check(
+    instruction: &Instruction,
+    counted: &Counted,
+    definitions: &Definitions,
+) -> Option<RangeCheck> {
     let Operation::Check { condition, .. } = instruction.operation else { return None };
     let Expression::Compare(comparison, index, length) = definitions.get(condition)? else { return None };
     let is_unsigned = matches!(comparison, Comparison::UnsignedLess | Comparison::UnsignedLessOrEqual);
-    (is_unsigned && counted.stride(length)? == 0).then_some(RangeCheck { comparison, index, stride: counted.stride(index)?, length })
+    (is_unsigned && counted.stride(length)? == 0).then_some(RangeCheck {
+        comparison,
+        index,
+        stride: counted.stride(index)?,
+        length,
+    })
 }
 
 struct Version<'a> {
@@ -95,7 +113,8 @@ impl Version<'_> {
         let header = self.nest.loops[self.counted.id].header;
         let slow = function.new_block();
         function.blocks[slow].terminator = Terminator::Jump(self.counted.entry_edge.clone());
-        let mut builder = Builder { function, block: self.nest.preheader(header), location: Location::new(0) };
+        let mut builder =
+            Builder { function, block: self.nest.preheader(header), location: Location::new(0) };
         let turns = self.count_turns(&mut builder, slow);
         self.require_ranges(&mut builder, turns, slow);
         if let Some(vector) = &vector {
@@ -103,8 +122,10 @@ impl Version<'_> {
         }
 
         let counter = builder.function.blocks[header].parameters[self.counted.counter];
-        let distance = builder.with_constant(Binary::Multiply, turns, self.counted.stride(counter).unwrap_or_default());
-        let end = builder.binary(Binary::Add, self.counted.entry_edge.arguments[self.counted.counter], distance);
+        let distance =
+            builder.with_constant(Binary::Multiply, turns, self.counted.stride(counter).unwrap_or_default());
+        let end =
+            builder.binary(Binary::Add, self.counted.entry_edge.arguments[self.counted.counter], distance);
         let entry = builder.block;
         let (first, arguments) = match vector {
             Some(vector) => vector.build_round(&mut builder, &self.counted),
@@ -114,7 +135,8 @@ impl Version<'_> {
         let condition = builder.emit(test, Type::I8);
         let [then, otherwise] = [first, header].map(|block| Edge { block, arguments: arguments.clone() });
         builder.function.blocks[builder.block].terminator = Terminator::Branch { condition, then, otherwise };
-        builder.function.blocks[entry].terminator = Terminator::Jump(Edge { block: first, ..self.counted.entry_edge });
+        builder.function.blocks[entry].terminator =
+            Terminator::Jump(Edge { block: first, ..self.counted.entry_edge });
     }
 
     /// A number of turns, in whole rounds, after each of which the loop's test is sure to pass.
@@ -123,7 +145,8 @@ impl Version<'_> {
         let (left, right) = (self.counted.first(builder, left), self.counted.first(builder, right));
         let gap = builder.binary(Binary::Subtract, right, left);
         let fewest = FEWEST_TURNS.max(self.turns as i64);
-        let (excess, room) = (builder.with_constant(Binary::Subtract, gap, fewest), builder.integer(MOST_TURNS - fewest));
+        let (excess, room) =
+            (builder.with_constant(Binary::Subtract, gap, fewest), builder.integer(MOST_TURNS - fewest));
         builder.require((Comparison::UnsignedLessOrEqual, excess, room), slow);
         builder.require((comparison, left, right), slow);
         builder.with_constant(Binary::And, gap, -(self.turns as i64))
@@ -155,12 +178,17 @@ impl Version<'_> {
                 data.blocks.iter().map(|&block| (block, duplicator.copy(builder.function, block))).collect();
             for block in &data.blocks {
                 let copy = &mut builder.function.blocks[copies[block]];
-                copy.instructions.retain(|instruction| range_check(instruction, &self.counted, self.definitions).is_none());
-                copy.terminator.edges_mut().for_each(|edge| edge.block = copies.get(&edge.block).copied().unwrap_or(edge.block));
+                copy.instructions.retain(|instruction| {
+                    range_check(instruction, &self.counted, self.definitions).is_none()
+                });
+                copy.terminator
+                    .edges_mut()
+                    .for_each(|edge| edge.block = copies.get(&edge.block).copied().unwrap_or(edge.block));
             }
             headers.push(copies[&data.header]);
             if turn > 0 {
-                let onward = Edge { block: headers[turn], arguments: self.counted.back_edge.arguments.clone() };
+                let onward =
+                    Edge { block: headers[turn], arguments: self.counted.back_edge.arguments.clone() };
                 builder.function.blocks[builder.block].terminator = Terminator::Jump(onward);
             }
             builder.block = copies[&self.counted.latch];

@@ -233,7 +233,8 @@ fn split_sum(walk: &mut Walk, sum: Value) -> Option<(Value, i64)> {
     };
     let Expression::Binary(Binary::Add, left, right) = walk.definitions.get(sum)? else { return None };
     split(walk, sum).or_else(|| {
-        let (other, (term, constant)) = split(walk, left).map(|parts| (right, parts)).or_else(|| Some((left, split(walk, right)?)))?;
+        let (other, (term, constant)) =
+            split(walk, left).map(|parts| (right, parts)).or_else(|| Some((left, split(walk, right)?)))?;
         Some((walk.emit(Expression::Binary(Binary::Add, other, term), Type::I64), constant))
     })
 }
