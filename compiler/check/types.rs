@@ -1,12 +1,14 @@
 //! Types, interned so that two are identical exactly when their indices are equal.
 //!
-//! Generic code is checked once per set of type arguments, so no type here mentions a type
-//! parameter.
+//! Generic code is checked once per set of type arguments, so no type of the typed program
+//! mentions a type parameter. Only while inferring those arguments does the checker use *open*
+//! types, in which a named placeholder stands for each parameter.
 
 use std::sync::Arc;
 
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use crate::source::Name;
 use crate::syntax::package::PackageId;
@@ -102,6 +104,14 @@ pub struct Types {
     kinds: IndexVec<Type, TypeKind>,
     interned: FxHashMap<TypeKind, Type>,
     named: IndexVec<NamedId, NamedType>,
+    mentions: IndexVec<Type, Mentions>,
+}
+
+/// What occurs in a type as it is written, without looking at the definitions of named types.
+#[derive(Clone, Copy, Default)]
+struct Mentions {
+    invalid: bool,
+    placeholder: bool,
 }
 
 const fn integer(bits: u8, is_signed: bool) -> TypeKind {
@@ -138,10 +148,46 @@ basic_types! {
     15 ANY = TypeKind::Interface(Arc::new([]));
 }
 
+impl IntegerType {
+    pub fn range(self) -> std::ops::RangeInclusive<i128> {
+        if self.is_signed {
+            -(1 << (self.bits - 1))..=(1 << (self.bits - 1)) - 1
+        } else {
+            0..=(1 << self.bits) - 1
+        }
+    }
+}
+
+impl TypeKind {
+    /// The types from which this one is built, in a fixed order. A named type has none.
+    pub fn parts(&self) -> SmallVec<[Type; 4]> {
+        match self {
+            TypeKind::Pointer(part) | TypeKind::Slice(part) | TypeKind::Array { element: part, .. } => {
+                smallvec![*part]
+            }
+            TypeKind::Map { key, value } => smallvec![*key, *value],
+            TypeKind::Struct(fields) => fields.iter().map(|field| field.ty).collect(),
+            TypeKind::Function(signature) => {
+                signature.parameters.iter().chain(&signature.results).copied().collect()
+            }
+            TypeKind::Interface(methods) => methods.iter().map(|method| method.ty).collect(),
+            TypeKind::Sum(variants) => {
+                variants.iter().flat_map(|variant| &variant.fields).map(|field| field.ty).collect()
+            }
+            TypeKind::Tuple(parts) => SmallVec::from_slice(parts),
+            _ => SmallVec::new(),
+        }
+    }
+}
+
 impl Default for Types {
     fn default() -> Types {
-        let mut types =
-            Types { kinds: IndexVec::new(), interned: FxHashMap::default(), named: IndexVec::new() };
+        let mut types = Types {
+            kinds: IndexVec::new(),
+            interned: FxHashMap::default(),
+            named: IndexVec::new(),
+            mentions: IndexVec::new(),
+        };
         for kind in basic_kinds() {
             types.intern(kind);
         }
@@ -151,7 +197,20 @@ impl Default for Types {
 
 impl Types {
     pub fn intern(&mut self, kind: TypeKind) -> Type {
-        *self.interned.entry(kind).or_insert_with_key(|kind| self.kinds.push(kind.clone()))
+        if let Some(&ty) = self.interned.get(&kind) {
+            return ty;
+        }
+        let parts = match kind {
+            TypeKind::Named(id) => SmallVec::from_slice(&self.named[id].arguments),
+            _ => kind.parts(),
+        };
+        self.mentions.push(Mentions {
+            invalid: kind == TypeKind::Invalid || parts.iter().any(|&part| self.mentions[part].invalid),
+            placeholder: parts.iter().any(|&part| self.is_open(part)),
+        });
+        let ty = self.kinds.push(kind.clone());
+        self.interned.insert(kind, ty);
+        ty
     }
 
     pub fn kind(&self, ty: Type) -> &TypeKind {
@@ -172,5 +231,125 @@ impl Types {
     /// The kind of the underlying type.
     pub fn structure(&self, ty: Type) -> &TypeKind {
         &self.kinds[self.underlying(ty)]
+    }
+}
+
+/// What only the checker needs.
+impl Types {
+    pub(super) fn declare(&mut self, named: NamedType) -> Type {
+        let id = self.named.push(named);
+        self.intern(TypeKind::Named(id))
+    }
+
+    pub(super) fn define(&mut self, id: NamedId, underlying: Type) {
+        self.named[id].underlying = underlying;
+    }
+
+    pub(super) fn declare_placeholder(&mut self, name: Name) -> Type {
+        let ty =
+            self.declare(NamedType { name, package: None, arguments: Vec::new(), underlying: Type::ANY });
+        self.mentions[ty].placeholder = true;
+        ty
+    }
+
+    /// Whether a placeholder occurs in the type.
+    pub(super) fn is_open(&self, ty: Type) -> bool {
+        self.mentions[ty].placeholder
+    }
+
+    /// Whether an error was reported about the type or a part of it.
+    pub(super) fn is_broken(&self, ty: Type) -> bool {
+        self.mentions[ty].invalid || self.underlying(ty) == Type::INVALID
+    }
+
+    /// Interns a pointer, array, slice or map type, which is invalid as a whole if a part is.
+    pub(super) fn compose(&mut self, kind: TypeKind) -> Type {
+        if kind.parts().contains(&Type::INVALID) { Type::INVALID } else { self.intern(kind) }
+    }
+
+    pub(super) fn pointer_to(&mut self, target: Type) -> Type {
+        self.compose(TypeKind::Pointer(target))
+    }
+
+    pub(super) fn slice_of(&mut self, element: Type) -> Type {
+        self.compose(TypeKind::Slice(element))
+    }
+
+    pub(super) fn function(&mut self, signature: Signature) -> Type {
+        self.intern(TypeKind::Function(Arc::new(signature)))
+    }
+
+    /// The type of a call with these results.
+    pub(super) fn results(&mut self, results: &[Type]) -> Type {
+        match results {
+            [] => Type::NOTHING,
+            [only] => *only,
+            _ => self.intern(TypeKind::Tuple(results.into())),
+        }
+    }
+
+    pub(super) fn named_id(&self, ty: Type) -> Option<NamedId> {
+        if let TypeKind::Named(id) = self.kinds[ty] { Some(id) } else { None }
+    }
+
+    pub(super) fn signature_of(&self, ty: Type) -> Option<Arc<Signature>> {
+        if let TypeKind::Function(signature) = self.structure(ty) { Some(signature.clone()) } else { None }
+    }
+
+    pub(super) fn variants_of(&self, ty: Type) -> Option<Arc<[Variant]>> {
+        if let TypeKind::Sum(variants) = self.structure(ty) { Some(variants.clone()) } else { None }
+    }
+
+    pub(super) fn methods_of(&self, ty: Type) -> Option<Arc<[Method]>> {
+        if let TypeKind::Interface(methods) = self.structure(ty) { Some(methods.clone()) } else { None }
+    }
+
+    pub(super) fn pointee_of(&self, ty: Type) -> Option<Type> {
+        if let TypeKind::Pointer(target) = self.structure(ty) { Some(*target) } else { None }
+    }
+
+    pub(super) fn slice_element_of(&self, ty: Type) -> Option<Type> {
+        if let TypeKind::Slice(element) = self.structure(ty) { Some(*element) } else { None }
+    }
+
+    /// The element type and length of an array, or of the array that a pointer points to.
+    pub(super) fn array_behind(&self, ty: Type) -> Option<(Type, u64)> {
+        match *self.structure(self.pointee_of(ty).unwrap_or(ty)) {
+            TypeKind::Array { element, length } => Some((element, length)),
+            _ => None,
+        }
+    }
+
+    pub(super) fn is_integer(&self, ty: Type) -> bool {
+        matches!(self.structure(ty), TypeKind::Integer(_))
+    }
+
+    pub(super) fn is_float(&self, ty: Type) -> bool {
+        matches!(self.structure(ty), TypeKind::Float32 | TypeKind::Float64)
+    }
+
+    pub(super) fn is_numeric(&self, ty: Type) -> bool {
+        self.is_integer(ty) || self.is_float(ty)
+    }
+
+    pub(super) fn is_string(&self, ty: Type) -> bool {
+        self.underlying(ty) == Type::STRING
+    }
+
+    pub(super) fn is_bool(&self, ty: Type) -> bool {
+        self.underlying(ty) == Type::BOOL
+    }
+
+    pub(super) fn is_ordered(&self, ty: Type) -> bool {
+        self.is_numeric(ty) || self.is_string(ty)
+    }
+
+    pub(super) fn is_interface(&self, ty: Type) -> bool {
+        matches!(self.structure(ty), TypeKind::Interface(_))
+    }
+
+    pub(super) fn has_nil(&self, ty: Type) -> bool {
+        use TypeKind::{Function, Interface, Map, Pointer, Slice};
+        matches!(self.structure(ty), Pointer(_) | Slice(_) | Map { .. } | Function(_) | Interface(_))
     }
 }

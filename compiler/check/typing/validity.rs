@@ -1,0 +1,198 @@
+//! What can be checked of a type only once the named types in it are defined: that it is finite,
+//! that a map's key is comparable, that type arguments meet their constraints.
+
+use std::cell::RefCell;
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+
+use crate::check::checker::{Checker, Progress};
+use crate::check::report::TrailId;
+use crate::check::types::{Type, TypeKind};
+use crate::diagnostics::Diagnostic;
+use crate::source::Span;
+
+/// One tebibyte, which leaves later phases ample room to add and multiply sizes.
+const SIZE_LIMIT: u64 = 1 << 40;
+
+pub enum Obligation {
+    /// It is not an interface that can only be a constraint.
+    HasValues(Type),
+    HasFiniteSize(Type),
+    IsKey(Type),
+    IsEmbeddable(Type),
+    MeetsConstraints(Type),
+}
+
+struct Postponed {
+    obligation: Obligation,
+    span: Span,
+    trail: Option<TrailId>,
+    is_trial: bool,
+}
+
+#[derive(Default)]
+pub struct Validity {
+    /// How many declarations are half resolved. Obligations wait until none is.
+    pub postponements: usize,
+    postponed: VecDeque<Postponed>,
+    /// Bytes without padding, or `None` for a type reported to be too large.
+    sizes: FxHashMap<Type, Progress<Option<u64>>>,
+    incomparable_parts: RefCell<FxHashMap<Type, Option<Type>>>,
+}
+
+impl Checker<'_> {
+    pub fn oblige(&mut self, obligation: Obligation, span: Span) {
+        let (trail, is_trial) = (self.context.trail, self.context.is_trial);
+        self.validity.postponed.push_back(Postponed { obligation, span, trail, is_trial });
+        self.meet_obligations();
+    }
+
+    pub fn postponing_obligations<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.validity.postponements += 1;
+        let result = work(self);
+        self.validity.postponements -= 1;
+        self.meet_obligations();
+        result
+    }
+
+    fn meet_obligations(&mut self) {
+        if self.validity.postponements > 0 {
+            return;
+        }
+        self.validity.postponements += 1;
+        let interrupted = (self.context.trail, self.context.is_trial);
+        while let Some(Postponed { obligation, span, trail, is_trial }) = self.validity.postponed.pop_front()
+        {
+            (self.context.trail, self.context.is_trial) = (trail, is_trial);
+            self.meet(obligation, span);
+        }
+        (self.context.trail, self.context.is_trial) = interrupted;
+        self.validity.postponements -= 1;
+    }
+
+    fn meet(&mut self, obligation: Obligation, span: Span) {
+        match obligation {
+            Obligation::HasValues(ty) if self.restriction_of(ty).is_some() => {
+                let diagnostic = Diagnostic::error(span, format!("`{}` is a constraint, not a type of values", self.show(ty)))
+                    .with_note("an interface that lists types, or embeds `comparable`, can only constrain a type parameter");
+                self.report(diagnostic);
+            }
+            Obligation::IsKey(ty) if !self.is_comparable(ty) => {
+                let diagnostic =
+                    Diagnostic::error(span, format!("`{}` can't be the key of a map", self.show(ty)));
+                self.report(diagnostic.with_note(self.why_incomparable(ty)));
+            }
+            Obligation::IsEmbeddable(ty) => {
+                let target = if let TypeKind::Pointer(target) = *self.types.kind(ty) { target } else { ty };
+                let points_to_interface =
+                    target != ty && self.types.is_interface(target) && !self.types.is_open(target);
+                if points_to_interface || self.types.pointee_of(target).is_some() {
+                    self.error(span, format!("`{}` can't be embedded; give the field a name", self.show(ty)));
+                }
+            }
+            Obligation::HasFiniteSize(ty) => {
+                // A size is worked out once, so an error about it must be reported even in a trial.
+                self.context.is_trial = false;
+                self.size_of(ty, span);
+            }
+            Obligation::MeetsConstraints(ty) => self.check_type_arguments(ty, span),
+            Obligation::HasValues(_) | Obligation::IsKey(_) => {}
+        }
+    }
+
+    fn size_of(&mut self, ty: Type, span: Span) -> Option<u64> {
+        match self.types.kind(ty) {
+            TypeKind::Integer(integer) => return Some(u64::from(integer.bits / 8)),
+            TypeKind::Bool => return Some(1),
+            TypeKind::Float32 => return Some(4),
+            TypeKind::String | TypeKind::Interface(_) | TypeKind::Vector => return Some(16),
+            TypeKind::Slice(_) => return Some(24),
+            TypeKind::Named(_) | TypeKind::Array { .. } | TypeKind::Struct(_) | TypeKind::Sum(_) => {}
+            _ => return Some(8),
+        }
+        match self.validity.sizes.get(&ty) {
+            Some(&Progress::Done(size)) => return size,
+            // Every cycle passes through a named type, which is the one to blame.
+            Some(_) if self.types.named_id(ty).is_some() => {
+                self.report_infinite(ty);
+                return None;
+            }
+            _ => self.validity.sizes.insert(ty, Progress::Underway),
+        };
+        let size = self.size_of_parts(ty, span);
+        if size.is_some_and(|size| size > SIZE_LIMIT) {
+            let diagnostic = Diagnostic::error(span, format!("the type `{}` is too large", self.show(ty)));
+            self.report(diagnostic.with_note("a value may take up at most 1 TiB"));
+        }
+        let size = size.filter(|&size| size <= SIZE_LIMIT);
+        self.validity.sizes.insert(ty, Progress::Done(size));
+        size
+    }
+
+    fn size_of_parts(&mut self, ty: Type, span: Span) -> Option<u64> {
+        match *self.types.kind(ty) {
+            TypeKind::Named(_) => self.size_of(self.types.underlying(ty), span),
+            TypeKind::Array { element, length } => Some(self.size_of(element, span)?.saturating_mul(length)),
+            ref kind => {
+                let tag = u64::from(matches!(kind, TypeKind::Sum(_)));
+                // Every part is visited, since each may hold a cycle of its own.
+                let sizes: Vec<Option<u64>> =
+                    kind.parts().into_iter().map(|part| self.size_of(part, span)).collect();
+                sizes.into_iter().try_fold(tag, |total, size| Some(total.saturating_add(size?)))
+            }
+        }
+    }
+
+    fn report_infinite(&mut self, ty: Type) {
+        let (Some(id), Some(declaration)) = (self.types.named_id(ty), self.declaration_of(ty)) else {
+            return;
+        };
+        let name = &self.named_types.declarations[declaration].syntax.name;
+        let diagnostic = Diagnostic::error(name.span, format!("the type `{}` contains itself", name.name))
+            .with_label("would be infinitely large")
+            .with_note(format!("refer to it through a pointer (`*{}`), a slice or a map", name.name));
+        self.report(diagnostic);
+        self.types.define(id, Type::INVALID);
+        self.validity.sizes.insert(ty, Progress::Done(None));
+    }
+
+    pub fn is_comparable(&self, ty: Type) -> bool {
+        self.incomparable_part(ty).is_none()
+    }
+
+    /// A slice, map or function that is stored in a value of the type.
+    fn incomparable_part(&self, ty: Type) -> Option<Type> {
+        let structure = self.types.structure(ty);
+        match structure {
+            TypeKind::Slice(_) | TypeKind::Map { .. } | TypeKind::Function(_) | TypeKind::Vector => Some(ty),
+            TypeKind::Array { .. } | TypeKind::Struct(_) | TypeKind::Sum(_) => {
+                let known = &self.validity.incomparable_parts;
+                if let Some(&part) = known.borrow().get(&ty) {
+                    return part;
+                }
+                // The type may contain itself, if that has yet to be reported.
+                known.borrow_mut().insert(ty, None);
+                let part = structure.parts().into_iter().find_map(|part| self.incomparable_part(part));
+                known.borrow_mut().insert(ty, part);
+                part
+            }
+            _ => None,
+        }
+    }
+
+    pub fn why_incomparable(&self, ty: Type) -> String {
+        let part = self.incomparable_part(ty).unwrap_or(ty);
+        let things = match self.types.structure(part) {
+            TypeKind::Slice(_) => "slices",
+            TypeKind::Map { .. } => "maps",
+            TypeKind::Function(_) => "functions",
+            _ => "vectors",
+        };
+        if part == ty {
+            format!("{things} can be compared only with `nil`")
+        } else {
+            format!("`{}` contains a `{}`, and {things} can't be compared", self.show(ty), self.show(part))
+        }
+    }
+}
