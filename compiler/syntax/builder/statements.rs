@@ -130,6 +130,14 @@ impl Builder<'_, '_> {
             let semicolon = self.span_at(self.token_after(third.span));
             self.reject(Diagnostic::error(semicolon, "the header of a `for` has at most three parts"));
         }
+        if let [Statement { kind: StatementKind::Define { names, values }, span }] = &header[..]
+            && values.len() == names.len() + 1
+        {
+            let diagnostic =
+                Diagnostic::error(*span, "a `for` with a comma before its condition needs a step");
+            let comma = self.span_at(self.token_after(values[names.len() - 1].span));
+            self.reject(diagnostic.with_fix("if it has none, use a semicolon", comma, ";"));
+        }
         let mut parts = header.into_iter();
         let (setup, condition, step) = match (parts.next(), parts.next(), parts.next()) {
             (Some(first), Some(second), None) => Self::two_part_header(first, second),

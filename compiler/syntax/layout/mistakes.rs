@@ -40,7 +40,8 @@ impl Layout<'_, '_> {
         let starts_line = self.input[index].starts_line;
         let is_misplaced_here = match next {
             _ if ends_line => false,
-            Define | Assign | Update(_) | Comma | Dot => !word.can_end_line() || next != Dot,
+            Define | Assign | Update(_) | Comma => true,
+            Dot => word != Import && !word.can_end_line(),
             CloseParen => word != Type || self.output.kind_before(self.output.len(), 2) != Dot,
             CloseBracket => true,
             Colon => self.frame.context == Context::List,
@@ -48,8 +49,8 @@ impl Layout<'_, '_> {
         };
         let starts_type = word.starts_type() && next.is_opener();
         let is_declared = match previous {
-            Var | Const | Type | Dot => !starts_line && !starts_type,
-            FuncDeclaration => !starts_line,
+            Var | Const | Type => !starts_line && !starts_type,
+            FuncDeclaration | Dot => !starts_line,
             CloseParen => self.frame.awaited == Awaited::FunctionBody && next == OpenParen && word != Func,
             // A field or a parameter, such as `type string`.
             _ => {
@@ -200,8 +201,24 @@ impl Layout<'_, '_> {
                 (is_whole_statement && is_foreign) || self.holds_statements(index)
             }
             Kind::Try => true,
+            _ if self.starts_statement(index) => true,
             previous => previous.can_end_line() || self.holds_statements(index),
         }
+    }
+
+    /// Whether the `{` at `index`, which starts a statement, was meant to open a literal.
+    pub(super) fn holds_keyed_elements(&self, index: usize) -> bool {
+        let may_be_labelled = |kind: Kind| kind.is_statement_keyword() || kind == Kind::OpenBrace;
+        self.input.kind(index + 2) == Kind::Colon
+            && match self.input.kind(index + 1) {
+                Kind::Literal(_) => true,
+                Kind::Name => !may_be_labelled(self.input.kind(index + 3)) && self.ends_with_comma(index),
+                _ => false,
+            }
+    }
+
+    fn ends_with_comma(&self, opener: usize) -> bool {
+        self.input.kind(self.input[opener].partner as usize - 1) == Kind::Comma
     }
 
     /// Whether the first line inside the braces at `index` is a statement, not a literal's element.

@@ -323,7 +323,8 @@ impl Layout<'_, '_> {
                 }
                 !is_literal
             }
-            _ => self.previous() == Kind::Else || self.starts_statement(index),
+            _ if self.starts_statement(index) => !self.holds_keyed_elements(index),
+            _ => self.previous() == Kind::Else,
         }
     }
 

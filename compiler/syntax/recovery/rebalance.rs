@@ -10,9 +10,11 @@
 //! }
 //! ```
 //!
-//! Indentation is only evidence, so it is heeded only while the file has a surplus of that shape
-//! of bracket to account for. Where a mend is a guess about a statement, an `Error` token goes with
-//! it, so that the statement is dropped in silence.
+//! Indentation is only evidence, so it is heeded only while the stretch from one function to the
+//! next has a surplus of that shape of bracket to account for. Where a mend is a guess about a
+//! statement, an `Error` token goes with it, so that the statement is dropped in silence.
+
+use std::ops::Range;
 
 use crate::diagnostics::Diagnostic;
 use crate::syntax::reporter::{Abandoned, Reporter};
@@ -22,26 +24,14 @@ const TAB_WIDTH: usize = 4;
 
 /// Gives tokens in which every bracket has a partner.
 pub fn rebalance(tokens: &[Token], reporter: &mut Reporter) -> Result<Vec<Token>, Abandoned> {
-    let mut surplus = [0; 3];
-    for token in tokens {
-        if let Some(shape) = Shape::of(token.kind) {
-            surplus[shape as usize] += if token.kind.is_opener() { 1 } else { -1 };
-        }
-    }
     let (output, open, lines) = (Vec::with_capacity(tokens.len()), Vec::new(), Vec::new());
-    let mut balancer = Balancer { input: tokens, output, open, lines, indent: 0, surplus, reporter };
-    for (index, &token) in tokens.iter().enumerate() {
-        if token.starts_line {
-            balancer.start_line(index)?;
+    let mut balancer = Balancer { input: tokens, output, open, lines, indent: 0, surplus: [0; 3], reporter };
+    let mut start = 0;
+    for end in 1..=tokens.len() {
+        if end == tokens.len() || balancer.starts_function(end) {
+            balancer.section(start..end)?;
+            start = end;
         }
-        match Shape::of(token.kind) {
-            Some(shape) if token.kind.is_opener() => balancer.open(index, shape),
-            Some(shape) => balancer.close(index, shape)?,
-            None => balancer.output.push(token),
-        }
-    }
-    while let Some(opener) = balancer.open.pop() {
-        balancer.supply_closer(opener, None)?;
     }
     Ok(balancer.output)
 }
@@ -106,6 +96,45 @@ struct Balancer<'a, 'r> {
 }
 
 impl Balancer<'_, '_> {
+    /// Whether a function or a method is declared at `index`, at the margin.
+    fn starts_function(&self, index: usize) -> bool {
+        let token = self.input[index];
+        if token.kind != Kind::Func || !self.reporter.text[..token.start as usize].ends_with('\n') {
+            return false;
+        }
+        let line = self.input[index + 1..].iter().take_while(|token| !token.starts_line);
+        let mut after_receiver =
+            line.map(|token| token.kind).skip_while(|&kind| kind != Kind::CloseParen).skip(1);
+        self.input.kind(index + 1) == Kind::Name
+            || (after_receiver.next(), after_receiver.next()) == (Some(Kind::Name), Some(Kind::OpenParen))
+    }
+
+    /// Balances tokens that no pair of brackets should reach into or out of.
+    fn section(&mut self, indices: Range<usize>) -> Result<(), Abandoned> {
+        self.surplus = [0; 3];
+        self.lines.clear();
+        for token in &self.input[indices.clone()] {
+            if let Some(shape) = Shape::of(token.kind) {
+                self.surplus[shape as usize] += if token.kind.is_opener() { 1 } else { -1 };
+            }
+        }
+        for index in indices.clone() {
+            let token = self.input[index];
+            if token.starts_line {
+                self.start_line(index)?;
+            }
+            match Shape::of(token.kind) {
+                Some(shape) if token.kind.is_opener() => self.open(index, shape),
+                Some(shape) => self.close(index, shape)?,
+                None => self.output.push(token),
+            }
+        }
+        while let Some(opener) = self.open.pop() {
+            self.supply_closer(opener, self.input.get(indices.end).copied())?;
+        }
+        Ok(())
+    }
+
     fn indent_of(&self, token: Token) -> usize {
         let before = &self.reporter.text[..token.start as usize];
         let line = &before[before.rfind('\n').map_or(0, |newline| newline + 1)..];
@@ -141,7 +170,6 @@ impl Balancer<'_, '_> {
         let is_curly = opener.shape == Shape::Curly;
         match (self.input.kind(index), self.input.kind(index + 1)) {
             (Kind::Else, _) => self.output.kind_before(self.end_of_output(), 1) != Kind::CloseBrace,
-            (Kind::Func, Kind::Name) if indent == 0 => true,
             (first, _) if first.is_closer() => indent < opener.indent,
             (Kind::Case | Kind::Default, _) if is_curly => {
                 let after_opener = self.output.kind(opener.position + 1);

@@ -1,6 +1,6 @@
 //! Works out what a broken statement would have declared, so that its uses aren't errors too.
 
-use super::{is_basic_type, is_function_word, is_variable_word};
+use super::foreign_words::{is_basic_type, is_function_word, is_variable_word};
 use crate::syntax::token::{Kind, Token, Tokens};
 
 /// What is known of a statement that didn't parse. Names are given as indices of tokens.

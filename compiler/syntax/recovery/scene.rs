@@ -1,12 +1,16 @@
 //! The surroundings of a token that the grammar refused.
 
+use crate::diagnostics::Diagnostic;
 use crate::source::{FileId, Span};
 use crate::syntax::reporter::Reporter;
-use crate::syntax::token::{Kind, Token, Tokens};
+use crate::syntax::token::{Kind, Literal, Token, Tokens};
+
+/// How many characters of a name or a number a message quotes.
+const QUOTED_LENGTH: usize = 40;
 
 pub struct Scene<'a> {
     pub tokens: &'a [Token],
-    pub text: &'a str,
+    text: &'a str,
     file: FileId,
     /// The refused token, which may be one past the last.
     pub found: usize,
@@ -55,9 +59,27 @@ impl<'a> Scene<'a> {
         self.tokens.get(index).map_or("", |token| token.text(self.text))
     }
 
-    /// The text from the start of the token at `index` on, for spotting operators that Ori lacks.
-    pub fn text_from(&self, index: usize) -> &'a str {
-        self.tokens.get(index).map_or("", |token| &self.text[token.start as usize..])
+    pub fn word_before(&self, distance: usize) -> &'a str {
+        self.found.checked_sub(distance).map_or("", |index| self.word(index))
+    }
+
+    pub fn text(&self, span: Span) -> &'a str {
+        &self.text[span.start as usize..span.end as usize]
+    }
+
+    /// Finds text that lexes as the refused token and a neighbour. Gives the first of the two.
+    pub fn spelling_nearby(&self, spelling: &str) -> Option<(usize, Span)> {
+        (self.found.saturating_sub(1)..=self.found).find_map(|index| {
+            let [first, second] = self.tokens.get(index..index + 2)? else { return None };
+            let both = &self.text[first.start as usize..second.end.max(first.start) as usize];
+            let start = first.start + both.find(spelling)? as u32;
+            let span = Span::new(self.file, start, start + spelling.len() as u32);
+            (span.start < first.end && first.end < span.end).then_some((index, span))
+        })
+    }
+
+    pub fn closer_of(&self, opener: usize) -> usize {
+        self.tokens[opener].partner as usize
     }
 
     pub fn span(&self, index: usize) -> Span {
@@ -82,11 +104,60 @@ impl<'a> Scene<'a> {
         matches!(self.opener_kind(), Kind::OpenBlock | Kind::End)
     }
 
-    /// Whether the refused token is, or comes after, the end of a line.
-    pub fn is_at_line_end(&self) -> bool {
-        self.tokens.get(self.found).is_none_or(|token| {
-            token.starts_line
-                || (token.start == token.end && matches!(token.kind, Kind::Semicolon | Kind::InnerSemicolon))
-        })
+    pub fn is_in_import(&self) -> bool {
+        let group_keyword = self.opener.map(|opener| self.tokens.kind_before(opener, 1));
+        self.kind(self.start) == Kind::Import || group_keyword == Some(Kind::Import)
     }
+
+    pub fn is_in_parameters(&self) -> bool {
+        let is_declaration = self.kind(self.start) == Kind::FuncDeclaration;
+        let is_literal =
+            self.opener.is_some_and(|opener| self.tokens.kind_before(opener, 1) == Kind::FuncLiteral);
+        self.opener_kind() == Kind::OpenParen && (is_declaration || is_literal)
+    }
+
+    /// Whether the refused token is the first of a statement or of an item in brackets.
+    pub fn starts_item(&self) -> bool {
+        let follows_separator = matches!(self.before(1), Kind::Comma | Kind::LineBreak);
+        self.found == self.start
+            || self.before(1).is_opener()
+            || (follows_separator && !self.is_among_statements())
+    }
+
+    /// Whether the fault is that a line ended too soon, whatever came next.
+    pub fn is_cut_short(&self) -> bool {
+        let ends_line = |token: &Token| token.starts_line || token.start == token.end;
+        self.tokens.get(self.found).is_none_or(ends_line) && !self.starts_item()
+    }
+
+    /// The refused token, as a message names it.
+    pub fn finding(&self) -> String {
+        let word = self.word(self.found);
+        match self.kind(self.found) {
+            Kind::End => "the end of the file".into(),
+            _ if word.is_empty() || self.is_cut_short() => "the end of the line".into(),
+            Kind::Literal(Literal::String | Literal::RawString) => "a string".into(),
+            kind if kind.is_reserved() => format!("the keyword `{word}`"),
+            _ => match word.char_indices().nth(QUOTED_LENGTH) {
+                Some((length, _)) => format!("`{}…`", &word[..length]),
+                None => format!("`{word}`"),
+            },
+        }
+    }
+
+    /// An error at the refused token.
+    pub fn error(&self, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(self.span(self.found), message)
+    }
+}
+
+/// An error that is put right by writing something else in its place.
+pub fn replace(span: Span, message: impl Into<String>, replacement: &str) -> Diagnostic {
+    Diagnostic::error(span, message).with_fix(format!("write `{replacement}`"), span, replacement)
+}
+
+/// An error that is put right by a separator before the refused token.
+pub fn insert(scene: &Scene, separator: &str) -> Diagnostic {
+    let diagnostic = scene.error(format!("missing `{separator}` before {}", scene.finding()));
+    diagnostic.with_fix("add it", scene.gap(), separator)
 }
