@@ -3,10 +3,13 @@
 use super::Builder;
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
-use crate::syntax::ast::{Element, Expression, ExpressionKind, Identifier};
+use crate::syntax::ast::{Element, Expression, ExpressionKind, Identifier, Slice};
 use crate::syntax::lexer::{number, quoted};
 use crate::syntax::operators::BinaryOperator;
 use crate::syntax::token::{Kind, Literal, Tokens};
+
+/// Those of `s[low:high:limit]`.
+pub type Bounds = (Option<Expression>, Option<Expression>, Option<Expression>);
 
 impl From<Identifier> for Expression {
     fn from(Identifier { name, span }: Identifier) -> Expression {
@@ -104,6 +107,10 @@ impl Builder<'_, '_> {
             self.reject(diagnostic.with_note("in a slice type the brackets come first, as in `[]int`"));
         }
         ExpressionKind::Index { operand: Box::new(operand), indices }
+    }
+
+    pub fn slice(operand: Expression, (low, high, limit): Bounds) -> ExpressionKind {
+        ExpressionKind::Slice(Box::new(Slice { operand, low, high, limit }))
     }
 
     pub fn call(&self, callee: Expression, opener: usize, arguments: Vec<Expression>) -> ExpressionKind {

@@ -12,6 +12,7 @@ mod statements;
 use lalrpop_util::ParseError;
 
 pub use self::entries::Entry;
+pub use self::expressions::Bounds;
 use super::ast::Identifier;
 use super::recovery::{Scene, explain};
 use super::reporter::{Abandoned, Reporter};
@@ -40,6 +41,10 @@ struct TreeSize {
 pub fn push<T>(mut items: Vec<T>, item: T) -> Vec<T> {
     items.push(item);
     items
+}
+
+pub fn unboxed<T>(items: impl IntoIterator<Item = Box<T>>) -> Vec<T> {
+    items.into_iter().map(|item| *item).collect()
 }
 
 /// Leaves out the broken items of a list.

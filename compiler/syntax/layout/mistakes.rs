@@ -38,8 +38,13 @@ impl Layout<'_, '_> {
         let (word, next, previous) = (self.input.kind(index), self.input.kind(index + 1), self.previous());
         let ends_line = self.input.get(index + 1).is_none_or(|next| next.starts_line);
         let starts_line = self.input[index].starts_line;
+        let needs_name = matches!(word, For | If | Switch | Case | Var | Const | Func | Return | Defer);
         let is_misplaced_here = match next {
             _ if ends_line => false,
+            // More likely, a name is missing after the keyword.
+            _ if self.starts_statement(index) && needs_name && !self.misused_words.contains(&word) => {
+                next == Define && !matches!(word, For | If | Switch)
+            }
             Define | Assign | Update(_) | Comma => true,
             Dot => word != Import && !word.can_end_line(),
             CloseParen => word != Type || self.output.kind_before(self.output.len(), 2) != Dot,

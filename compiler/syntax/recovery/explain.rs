@@ -30,7 +30,12 @@ fn expectation(scene: &Scene) -> String {
     } else if let Some(words) = expected_block_or_type(scene) {
         words.into()
     } else if scene.expects("line break") {
-        format!("`,` or `{}`", scene.opener.map_or("", |opener| scene.word(scene.closer_of(opener))))
+        let words = match scene.opener_kind().closer() {
+            Some(Kind::CloseParen) => "`,` or `)`",
+            Some(Kind::CloseBracket) => "`,` or `]`",
+            _ => "`,` or `}`",
+        };
+        words.into()
     } else if scene.expects("name") && !scene.expects(";") && !scene.starts_item() && !previous.is_closer() {
         after_previous("a name")
     } else {

@@ -14,9 +14,10 @@
 //! next has a surplus of that shape of bracket to account for. Where a mend is a guess about a
 //! statement, an `Error` token goes with it, so that the statement is dropped in silence.
 
+mod mend;
+
 use std::ops::Range;
 
-use crate::diagnostics::Diagnostic;
 use crate::syntax::reporter::{Abandoned, Reporter};
 use crate::syntax::token::{Kind, Token, Tokens};
 
@@ -25,7 +26,16 @@ const TAB_WIDTH: usize = 4;
 /// Gives tokens in which every bracket has a partner.
 pub fn rebalance(tokens: &[Token], reporter: &mut Reporter) -> Result<Vec<Token>, Abandoned> {
     let (output, open, lines) = (Vec::with_capacity(tokens.len()), Vec::new(), Vec::new());
-    let mut balancer = Balancer { input: tokens, output, open, lines, indent: 0, surplus: [0; 3], reporter };
+    let mut balancer = Balancer {
+        input: tokens,
+        output,
+        open,
+        lines,
+        next_line: None,
+        indent: 0,
+        surplus: [0; 3],
+        reporter,
+    };
     let mut start = 0;
     for end in 1..=tokens.len() {
         if end == tokens.len() || balancer.starts_function(end) {
@@ -55,6 +65,10 @@ impl Shape {
 
     fn spellings(self) -> (&'static str, &'static str) {
         [("(", ")"), ("[", "]"), ("{", "}")][self as usize]
+    }
+
+    fn opener(self) -> Kind {
+        [Kind::OpenParen, Kind::OpenBracket, Kind::OpenBrace][self as usize]
     }
 
     fn closer(self) -> Kind {
@@ -88,6 +102,7 @@ struct Balancer<'a, 'r> {
     open: Vec<Opener>,
     /// The lines so far, leaving out those that continue an expression.
     lines: Vec<Line>,
+    next_line: Option<Line>,
     /// The indentation that a bracket opened now would have.
     indent: usize,
     /// For each shape, how many more openers than closers are still unexplained.
@@ -146,6 +161,8 @@ impl Balancer<'_, '_> {
     fn start_line(&mut self, index: usize) -> Result<(), Abandoned> {
         let first = self.input[index];
         let indent = self.indent_of(first);
+        let next = self.input[index + 1..].iter().find(|token| token.starts_line);
+        self.next_line = next.map(|&first| Line { first, indent: self.indent_of(first) });
         let previous = self.input.kind_before(index, 1);
         if (previous.is_binary_operator() || previous == Kind::Dot) && indent > self.indent {
             return Ok(());
@@ -177,7 +194,10 @@ impl Balancer<'_, '_> {
                 indent < opener.indent || (indent == opener.indent && !is_switch)
             }
             (Kind::Name, Kind::Colon) if is_curly => false,
-            _ if indent == opener.indent => opener.has_indented_lines || !opener.ends_line || !is_curly,
+            // The lines of a block at the margin may never have been indented.
+            _ if indent == opener.indent => {
+                indent > 0 || opener.has_indented_lines || !opener.ends_line || !is_curly
+            }
             _ => indent < opener.indent,
         }
     }
@@ -185,16 +205,8 @@ impl Balancer<'_, '_> {
     fn open(&mut self, index: usize, shape: Shape) {
         let (token, position) = (self.input[index], self.output.len());
         let ends_line = self.input.get(index + 1).is_none_or(|next| next.starts_line);
-        if let Some(line) =
-            self.lines.last().filter(|line| shape == Shape::Curly && starts_header(line.first.kind))
-        {
-            let on_this_line = |outer: &&mut Opener| outer.token.start >= line.first.start;
-            for outer in self.open.iter_mut().rev().take(4).take_while(on_this_line) {
-                if outer.shape == Shape::Curly {
-                    break;
-                }
-                outer.body = Some(position);
-            }
+        if shape == Shape::Curly && ends_line {
+            self.note_body(position);
         }
         let indent = self.indent;
         self.open.push(Opener {
@@ -209,6 +221,17 @@ impl Balancer<'_, '_> {
         self.output.push(token);
     }
 
+    /// Tells the innermost opener where the block seems to start, if it is in the block's header.
+    fn note_body(&mut self, position: usize) {
+        if let (Some(line), Some(opener)) = (self.lines.last(), self.open.last_mut())
+            && starts_header(line.first.kind)
+            && opener.token.start >= line.first.start
+            && !opener.ends_line
+        {
+            opener.body = Some(position);
+        }
+    }
+
     fn close(&mut self, index: usize, shape: Shape) -> Result<(), Abandoned> {
         let token = self.input[index];
         while let Some(&opener) = self.open.last() {
@@ -217,7 +240,15 @@ impl Balancer<'_, '_> {
             if has_spare_closer && opener.shape != shape && has_spare_opener {
                 return self.replace_closer(opener, token, shape);
             }
-            if has_spare_closer && (opener.shape != shape || self.is_inside(opener, index)) {
+            let is_stray = if opener.shape == shape {
+                has_spare_closer && self.is_inside(opener, index)
+            } else {
+                // With no bracket to spare either way, this and the next may be swapped.
+                let is_swapped = self.open.iter().nth_back(1).is_some_and(|outer| outer.shape == shape);
+                has_spare_closer
+                    || !(has_spare_opener || (is_swapped && !opener.ends_line && shape != Shape::Curly))
+            };
+            if is_stray {
                 break;
             }
             self.open.pop();
@@ -236,103 +267,13 @@ impl Balancer<'_, '_> {
         if self.input[index].starts_line {
             return self.indent > opener.indent;
         }
-        let next_line = self.input[index..].iter().find(|token| token.starts_line);
-        opener.ends_line
-            && next_line.is_some_and(|&next| {
-                self.indent_of(next) + usize::from(next.kind.is_closer()) > opener.indent
-            })
+        let is_under = |next: Line| next.indent + usize::from(next.first.kind.is_closer()) > opener.indent;
+        opener.ends_line && self.next_line.is_some_and(is_under)
     }
 
     /// The place in the output after its last token other than a newline.
     fn end_of_output(&self) -> usize {
         self.output.len() - usize::from(self.output.last().is_some_and(|last| last.kind == Kind::Newline))
-    }
-
-    /// Closes `opener`, which should have been closed before `next` or the end of the file.
-    fn supply_closer(&mut self, opener: Opener, next: Option<Token>) -> Result<(), Abandoned> {
-        self.reporter.attempt_recovery()?;
-        self.surplus[opener.shape as usize] -= 1;
-        let position = opener.body.unwrap_or(self.end_of_output()).min(self.output.len());
-        let offset = self.output[position - 1].end;
-        let (opening, closing) = opener.shape.spellings();
-        let is_block = opener.shape == Shape::Curly && opener.ends_line;
-
-        let mut diagnostic =
-            Diagnostic::error(self.reporter.span(opener.token), format!("unclosed `{opening}`"))
-                .with_label(format!("this has no matching `{closing}`"));
-        if let Some(next) = next.filter(|_| is_block) {
-            diagnostic =
-                diagnostic.with_related(self.reporter.span(next), "it seems meant to end before this");
-        }
-        let insertion =
-            if is_block { format!("\n{}}}", " ".repeat(opener.indent)) } else { closing.to_string() };
-        if !self.reporter.is_on_faulty_line(offset) {
-            self.reporter.report_if_first(diagnostic.with_fix(
-                "close it",
-                self.reporter.point(offset),
-                insertion,
-            ));
-        }
-        self.reporter.is_damaged |= opener.shape == Shape::Curly || opener.ends_line;
-
-        let mend = [Token::implied(Kind::Error, offset), Token::implied(opener.shape.closer(), offset)];
-        self.output.splice(position..position, mend.into_iter().skip(usize::from(is_block)));
-        if position + 2 >= self.output.len()
-            && next.is_some_and(|next| next.starts_line)
-            && self.end_of_output() == self.output.len()
-        {
-            self.output.push(Token::implied(Kind::Newline, offset));
-        }
-        Ok(())
-    }
-
-    fn replace_closer(&mut self, opener: Opener, token: Token, shape: Shape) -> Result<(), Abandoned> {
-        self.reporter.attempt_recovery()?;
-        self.open.pop();
-        self.surplus[opener.shape as usize] -= 1;
-        self.surplus[shape as usize] += 1;
-        let (span, (opening, closing)) = (self.reporter.span(token), opener.shape.spellings());
-        let diagnostic =
-            Diagnostic::error(span, format!("`{}` can't close `{opening}`", shape.spellings().1))
-                .with_related(self.reporter.span(opener.token), "opened here")
-                .with_fix(format!("close it with `{closing}`"), span, closing);
-        if !self.reporter.is_on_faulty_line(opener.token.start) {
-            self.reporter.report_if_first(diagnostic);
-        }
-        self.reporter.is_damaged |= opener.ends_line || [shape, opener.shape].contains(&Shape::Curly);
-        self.output.push(Token::implied(Kind::Error, token.start));
-        self.output.push(Token { kind: opener.shape.closer(), ..token });
-        Ok(())
-    }
-
-    fn unopened(&mut self, token: Token, shape: Shape) -> Result<(), Abandoned> {
-        self.reporter.attempt_recovery()?;
-        self.surplus[shape as usize] += 1;
-        self.reporter.is_damaged |= shape == Shape::Curly || token.starts_line;
-        let (span, (opening, closing)) = (self.reporter.span(token), shape.spellings());
-        if let Some(position) = self.place_for_opener(token) {
-            let offset = self.output[position - 1].end;
-            let point = self.reporter.point(offset);
-            let is_spaced = starts_header(self.output[position - 1].kind) || shape == Shape::Curly;
-            let diagnostic = Diagnostic::error(point, format!("missing `{opening}` at the end of this line"))
-                .with_related(span, format!("this `{closing}` has nothing to close"))
-                .with_fix(
-                    "add it",
-                    point,
-                    if is_spaced { format!(" {opening}") } else { opening.to_string() },
-                );
-            self.reporter.report_if_first(diagnostic);
-            let kind = [Kind::OpenParen, Kind::OpenBracket, Kind::OpenBrace][shape as usize];
-            let newline = usize::from(self.output.kind(position) == Kind::Newline);
-            self.output.splice(position..position + newline, [Token::implied(kind, offset)]);
-            self.output.push(token);
-        } else {
-            let diagnostic = Diagnostic::error(span, format!("unmatched `{closing}`"))
-                .with_label(format!("there is no `{opening}` for this to close"));
-            self.reporter.report_if_first(diagnostic);
-            self.output.push(Token { kind: Kind::Error, ..token });
-        }
-        Ok(())
     }
 
     /// For a closer that starts a line, the end of the line above that is indented as it is, if
