@@ -33,18 +33,26 @@ impl Builder<'_, '_> {
     /// Keeps a complete entry, if nothing in it was at fault.
     pub fn entry(&mut self, first: usize, entry: Entry, end: usize) -> Entry {
         if let Entry::Statement(Statement { kind: StatementKind::Expression(expression), .. }) = &entry {
-            self.reject_send(expression);
+            self.check_expression_statement(expression);
         }
         if self.take_faults(self.tokens[first].start) { self.salvage(first, end) } else { entry }
     }
 
-    /// `channel <- value` parses as `channel < -value`.
-    fn reject_send(&mut self, expression: &Expression) {
-        if let ExpressionKind::Binary { right, .. } = &expression.kind {
-            let arrow = Span { start: right.span.start - 1, end: right.span.start + 1, ..right.span };
-            if self.reporter.text.get(arrow.start as usize..arrow.end as usize) == Some("<-") {
-                self.reject(no_channels(arrow));
+    /// Rejects expressions that are useless as statements, and were meant as something else.
+    fn check_expression_statement(&mut self, expression: &Expression) {
+        match &expression.kind {
+            // `channel <- value` parses as `channel < -value`.
+            ExpressionKind::Binary { right, .. } => {
+                let arrow = Span { start: right.span.start - 1, end: right.span.start + 1, ..right.span };
+                if self.reporter.text.get(arrow.start as usize..arrow.end as usize) == Some("<-") {
+                    self.reject(no_channels(arrow));
+                }
             }
+            ExpressionKind::Function { signature, .. } => {
+                let head = expression.span.to(signature.span);
+                self.reject(Diagnostic::error(head, "this function has no name, and is never called"));
+            }
+            _ => {}
         }
     }
 

@@ -94,10 +94,10 @@ impl Layout<'_, '_> {
                 span,
                 format!("{word}_"),
             ));
+            // It may as well be a keyword with a slip beside it.
+            self.reporter.is_damaged |=
+                !matches!(self.previous(), Kind::Var | Kind::Const | Kind::FuncDeclaration);
         }
-        // It may as well be a keyword with a slip beside it.
-        self.reporter.is_damaged |=
-            !matches!(self.previous(), Kind::Var | Kind::Const | Kind::FuncDeclaration);
         self.input[index].kind = Kind::Name;
     }
 

@@ -70,10 +70,11 @@ fn single(scene: &Scene) -> Option<Diagnostic> {
     let (span, next) = (scene.span(scene.found), scene.kind(scene.found + 1));
     let ends_line = scene.tokens.get(scene.found + 1).is_none_or(|next| next.starts_line);
     let diagnostic = match scene.word(scene.found) {
+        "?" if !scene.before(1).ends_operand() => return None,
         "?" if ends_line || next.is_closer() || matches!(next, Kind::Semicolon | Kind::Dot) => {
             scene.error("Ori has no `?` operator").with_note("to pass an error on, put `try` before the call")
         }
-        "?" if scene.before(1).ends_operand() => scene
+        "?" => scene
             .error("Ori has no `? :` operator")
             .with_note("choose between the two values with `if` and `else`"),
         "~" if scene.expects("try") => replace(span, "the bitwise complement is `^`, not `~`", "^"),
