@@ -70,7 +70,7 @@ pub struct Flows {
     /// The reference that comes first, the step, and the one that comes from it.
     pub steps: Vec<(Value, Step, Value)>,
     objects: Vec<Value>,
-    to_heap: Vec<Value>,
+    to_heap: Vec<(Value, Depth)>,
     returned: Vec<Value>,
     arguments: Vec<(Value, Argument)>,
 }
@@ -150,7 +150,7 @@ impl Escapes {
         let to_results = spread(flows.returned.iter().map(|&value| (value, 0)).collect());
         // What a returned object holds is above the results and not below them, which a depth can't say.
         let returned = flows.objects.iter().filter(|&&object| to_results[object] == 0);
-        let direct = flows.to_heap.iter().chain(returned).map(|&value| (value, 0));
+        let direct = returned.map(|&object| (object, 0)).chain(flows.to_heap.iter().copied());
         let passed = flows
             .arguments
             .iter()
@@ -202,6 +202,7 @@ impl Flows {
             }
         }
         let is_reference = |value: &Value| is_reference(function, *value) && !function.is_constant(*value);
+        let is_parameter = |value: Value| function.blocks[Function::ENTRY].parameters.contains(&value);
         for Instruction { results, operation, .. } in function.instructions() {
             match *operation {
                 Operation::Offset { base, .. } => flows.steps.push((base, Step::Copy, results[0])),
@@ -211,10 +212,12 @@ impl Flows {
                 Operation::Store { address, value, .. } if is_reference(&value) => {
                     match roots[address.base] {
                         object if is_object[object] => flows.steps.push((value, Step::Hold, object)),
-                        _ => flows.to_heap.push(value),
+                        _ => flows.to_heap.push((value, 0)),
                     }
                 }
-                Operation::Expose(value) | Operation::Detach(value) => flows.to_heap.push(value),
+                // The runtime copies from an argument that is on the stack, and keeps only the contents.
+                Operation::Detach(value) if is_parameter(roots[value]) => flows.to_heap.push((value, 1)),
+                Operation::Expose(value) | Operation::Detach(value) => flows.to_heap.push((value, 0)),
                 Operation::Call { function: callee, ref arguments } => {
                     flows.add_call(function, callee.index(), arguments, results);
                 }
