@@ -87,6 +87,10 @@ impl Lowerer<'_, '_> {
             "AlwaysInline" => return self.builder.function.inlining = Inlining::Always,
             "NeverInline" => return self.builder.function.inlining = Inlining::Never,
             "Cold" => return self.builder.function.inlining = Inlining::Cold,
+            "KeepsNoArgument" => {
+                self.builder.function.inlining = Inlining::Never;
+                return self.builder.function.keeps_no_argument = true;
+            }
             "CalledFromC" => return self.builder.function.linkage = Linkage::CalledFromC,
             "Unreachable" => return self.builder.terminate(Terminator::Unreachable),
             "KeepAlive" => return self.keep_alive(&operands[0]),

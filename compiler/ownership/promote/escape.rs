@@ -141,6 +141,9 @@ impl Escapes {
         if !function.has_body() {
             return vec![Leak { to_heap: 0, to_results: 0 }; function.signature.parameters.len()];
         }
+        if function.keeps_no_argument {
+            return vec![Leak::NONE; function.signature.parameters.len()];
+        }
         let flows = &self.flows[id];
         let backwards: Vec<_> =
             flows.steps.iter().map(|&(from, step, to)| (to.raw(), (step, from))).collect();
