@@ -112,6 +112,9 @@ pub struct Options {
     /// Verify MIR after each pass, and Cranelift's IR
     #[arg(long, hide = true)]
     verify: bool,
+    /// Check the whole of each library package that is imported, with warnings
+    #[arg(long, hide = true)]
+    library: bool,
 }
 
 impl Command {
@@ -145,6 +148,7 @@ impl Options {
             strict: self.strict,
             check_memory: self.check_memory,
             check_overflow: self.check_overflow,
+            check_library: self.library,
             passes: opt::Options {
                 optimise: self.level > 0,
                 verify: self.verify || cfg!(debug_assertions),

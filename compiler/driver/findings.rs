@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::Error;
+use super::{Error, Options};
 use crate::diagnostics::{Diagnostic, Severity};
 use crate::source::{Origin, Sources};
 
@@ -10,11 +10,18 @@ pub struct Findings {
     diagnostics: Vec<Diagnostic>,
     is_strict: bool,
     shows_warnings: bool,
+    /// A user can do nothing about these.
+    shows_library_warnings: bool,
 }
 
 impl Findings {
-    pub fn new(is_strict: bool) -> Findings {
-        Findings { diagnostics: Vec::new(), is_strict, shows_warnings: true }
+    pub fn new(options: &Options) -> Findings {
+        Findings {
+            diagnostics: Vec::new(),
+            is_strict: options.strict,
+            shows_warnings: true,
+            shows_library_warnings: options.check_library,
+        }
     }
 
     /// After an error in syntax or imports no warning can be trusted: the only use of a variable may
@@ -26,9 +33,8 @@ impl Findings {
 
     pub fn add(&mut self, found: Vec<Diagnostic>, sources: &Sources) {
         for diagnostic in found {
-            // A user can do nothing about a warning in the library.
-            let is_wanted =
-                self.shows_warnings && sources.file(diagnostic.primary.span.file).origin == Origin::User;
+            let is_users = sources.file(diagnostic.primary.span.file).origin == Origin::User;
+            let is_wanted = self.shows_warnings && (is_users || self.shows_library_warnings);
             self.diagnostics.push(match diagnostic.severity {
                 Severity::Warning if !is_wanted => continue,
                 Severity::Warning if self.is_strict => Diagnostic { severity: Severity::Error, ..diagnostic }

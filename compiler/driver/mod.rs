@@ -37,6 +37,8 @@ pub struct Options {
     pub strict: bool,
     pub check_memory: bool,
     pub check_overflow: bool,
+    /// Whether `check` covers the whole of each library package, and not only what the program names.
+    pub check_library: bool,
     pub passes: opt::Options,
     /// The passes after which to print MIR to standard error.
     pub dump_after: Vec<String>,
@@ -65,7 +67,7 @@ pub struct Compilation {
 impl Compilation {
     pub fn new(options: Options) -> Compilation {
         Compilation {
-            findings: Findings::new(options.strict),
+            findings: Findings::new(&options),
             options,
             sources: Sources::default(),
             inputs: Vec::new(),
@@ -92,6 +94,9 @@ impl Compilation {
     pub fn check(&mut self, path: &Path) -> Result<(), Error> {
         let packages = self.load(path)?;
         let mut program = self.timings.phase("check", || check::check(&self.sources, &packages));
+        if self.options.check_library {
+            self.timings.phase("check", || program.check_library());
+        }
         self.findings.add(program.take_diagnostics(), &self.sources);
         self.findings.verdict()
     }

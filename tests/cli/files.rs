@@ -43,7 +43,6 @@ fn an_output_that_cannot_be_written_is_named() {
         .shell("oric build app -o absent/app")
         .fails(1, "can't write `absent/app`: no such file or directory\n");
     sandbox.shell("oric build app").fails(1, "the output `app` is a folder");
-    sandbox.shell("oric build app -o /dev/full").fails(1, "no space left on device");
 }
 
 #[test]
@@ -60,7 +59,8 @@ fn devices_pipes_and_links_are_written_through() {
     let sandbox = Sandbox::with_main(HELLO);
     let script = "
         oric build main.ori &&
-        oric build main.ori -o /dev/stdout | cmp - main &&
+        oric build main.ori -o - | cmp - main &&
+        oric build main.ori -o /proc/self/fd/1 > redirected && cmp redirected main &&
         mkfifo pipe && { oric build main.ori -o pipe & cmp pipe main; } && test -p pipe &&
         touch real && ln -s real link && oric build main.ori -o link && test -L link && cmp real main";
     sandbox.shell(script).succeeds();

@@ -1,5 +1,8 @@
 //! How files and folders become packages. The errors are under `tests/diagnostics/packages`.
 
+use std::collections::BTreeSet;
+use std::path::Path;
+
 use crate::sandbox::Sandbox;
 
 #[test]
@@ -33,4 +36,24 @@ fn traces_name_files_from_the_path_given() {
     ]);
     let errors = sandbox.shell("oric run app").errors;
     assert!(errors.contains("(parts/parts.ori:1)") && errors.contains("(app/main.ori:3)"), "{errors}");
+}
+
+/// A build checks only what it reaches, so this is what finds a mistake in the rest.
+#[test]
+fn the_whole_library_checks_without_warnings() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("std");
+    let mut imports = BTreeSet::new();
+    let mut pending = vec![root.clone()];
+    while let Some(path) = pending.pop() {
+        if path.is_dir() && !path.ends_with("internal") {
+            pending.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
+        } else if path.extension().is_some_and(|extension| extension == "ori") {
+            let package = path.parent().unwrap().strip_prefix(&root).unwrap();
+            imports.insert(format!("import _ \"{}\"\n", package.display()));
+        }
+    }
+    assert!(imports.contains("import _ \"fmt\"\n"));
+    Sandbox::with_main(&String::from_iter(imports))
+        .shell("oric check --library --strict main.ori")
+        .succeeds();
 }
