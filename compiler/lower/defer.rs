@@ -1,9 +1,11 @@
 //! `defer`. Panics are final, so deferred calls run only where a function returns.
 
+use smallvec::smallvec;
+
 use super::Lowerer;
 use super::ssa::Variable;
-use crate::check::typed::{Statement, StatementKind};
-use crate::mir::{Comparison, Type, Value, Values};
+use crate::check::typed::{Expression, ExpressionKind, Statement, StatementKind};
+use crate::mir::{Comparison, Type, Values};
 
 #[derive(Clone)]
 pub enum Deferred {
@@ -27,7 +29,15 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    pub(super) fn defer(&mut self, action: Value) {
+    pub(super) fn defer(&mut self, function: &Expression) {
+        let mut action = self.scalar(function);
+        if !matches!(function.kind, ExpressionKind::Closure { .. }) {
+            // Nil stands for a `defer` that hasn't run, while a nil function must panic when called.
+            let is_set = self.builder.compare_with(Comparison::NotEqual, action, 0);
+            let failure = self.program.runtime_function("panicNilPointer", &[]);
+            action =
+                self.choose(is_set, |_| smallvec![action], |this| smallvec![this.function_value(failure)])[0];
+        }
         match self.frame.deferred {
             Deferred::Each(ref mut actions) => actions.push(self.builder.variable_holding(action)),
             Deferred::List(list) => {

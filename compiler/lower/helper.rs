@@ -37,8 +37,11 @@ pub enum Helper {
     BoxedMethod(typed::FunctionId),
     /// The closure code behind a sum's `Unpack`.
     Unpack(Type),
-    /// `(table, static type, wanted type)`
-    FailedAssertion,
+    /// `(table)`
+    FailedAssertion {
+        from: Type,
+        wanted: Type,
+    },
     /// These two are defined last, when all that the program reaches is known.
     RunProgram,
     ReleaseGlobals,
@@ -51,7 +54,7 @@ impl Lowerer<'_, '_> {
         }
         let (name, signature) = self.describe_helper(helper);
         let mut function = mir::Function::new(name, Origin::Runtime, signature);
-        if helper == Helper::FailedAssertion {
+        if let Helper::FailedAssertion { .. } = helper {
             function.inlining = mir::Inlining::Cold;
         }
         let function = self.functions.push(function);
@@ -104,9 +107,7 @@ impl Lowerer<'_, '_> {
                     self.signature(true, &parameters[receivers..], &results),
                 );
             }
-            Helper::FailedAssertion => {
-                return ("fail assertion".into(), fixed(&[I64, Reference, Reference], &[]));
-            }
+            Helper::FailedAssertion { wanted, .. } => ("fail to assert", wanted, fixed(&[I64], &[])),
             Helper::RunProgram => return ("run program".into(), Signature::default()),
             Helper::ReleaseGlobals => return ("release globals".into(), Signature::default()),
         };
@@ -173,10 +174,7 @@ impl Lowerer<'_, '_> {
                 };
             }
             Helper::Unpack(ty) => return self.unpack(parameters[1], ty),
-            Helper::FailedAssertion => {
-                let held = self.dynamic_type(parameters[0]);
-                self.fail("panicTypeAssertion", &[held, parameters[1], parameters[2]]);
-            }
+            Helper::FailedAssertion { from, wanted } => self.fail_assertion(parameters[0], from, wanted),
             Helper::RunProgram | Helper::ReleaseGlobals => unreachable!("start-up code is never queued"),
         }
         Values::new()

@@ -30,6 +30,8 @@ const INDEX_OFFSET: i32 = 8;
 pub enum Column {
     /// The table for an interface, or nil if the type doesn't satisfy it.
     Table(Type),
+    /// A string: the name of a method of the interface that the type lacks.
+    MissingMethod(Type),
     /// A function of two data words.
     Equal,
     /// A function of a data word and a seed.
@@ -111,6 +113,14 @@ impl Lowerer<'_, '_> {
         table
     }
 
+    fn missing_method(&mut self, ty: Type, interface: Type) -> Option<DataId> {
+        let methods = self.methods(interface)?;
+        let missing = methods.iter().find(|method| self.program.implementation(ty, method).is_none())?;
+        let mut image = Image::default();
+        self.statics.write_string(&mut image, 0, missing.name.name.as_bytes());
+        Some(self.statics.constant("name", image))
+    }
+
     fn load_constant(&mut self, base: Value, offset: i32) -> Value {
         self.builder
             .emit(Operation::Load(Address { base, offset, region: Region::IMMUTABLE }), mir::Type::I64)
@@ -145,6 +155,7 @@ impl Lowerer<'_, '_> {
                 let entry = match column {
                     _ if self.methods(ty).is_some() => None,
                     Column::Table(interface) => self.table(ty, interface).map(Symbol::Data),
+                    Column::MissingMethod(interface) => self.missing_method(ty, interface).map(Symbol::Data),
                     Column::Equal => Some(Symbol::Function(self.helper(Helper::EqualData(ty)))),
                     Column::Hash => Some(Symbol::Function(self.helper(Helper::HashData(ty)))),
                 };
@@ -248,11 +259,24 @@ impl Lowerer<'_, '_> {
     pub(super) fn assert_type(&mut self, operand: &Expression, wanted: Type) -> Operand {
         let interface = self.evaluate(operand);
         let test = self.test_type(&interface, operand.ty, wanted);
-        let [from, to] = [operand.ty, wanted].map(|ty| self.descriptor_reference(ty));
-        let failure = self.helper(Helper::FailedAssertion);
-        let arguments = smallvec![interface.values()[0], from, to];
+        let failure = self.helper(Helper::FailedAssertion { from: operand.ty, wanted });
+        let arguments = smallvec![interface.values()[0]];
         self.builder.perform(Operation::Check { condition: test.holds, failure, arguments });
         self.asserted(&interface, &test, wanted)
+    }
+
+    pub(super) fn fail_assertion(&mut self, table: Value, from: Type, wanted: Type) {
+        let held = self.dynamic_type(table);
+        let [from_type, wanted_type] = [from, wanted].map(|ty| self.descriptor_reference(ty));
+        if self.methods(wanted).is_some() {
+            let is_set = self.builder.compare_with(Comparison::NotEqual, table, 0);
+            self.when(is_set, |this| {
+                let name = this.look_up(Column::MissingMethod(wanted), table);
+                let name = this.load(Memory::at(name, Holder::Unknown), Type::STRING);
+                this.fail("panicMissingMethod", &[&[held, wanted_type], name.values()].concat());
+            });
+        }
+        self.fail("panicTypeAssertion", &[held, from_type, wanted_type]);
     }
 
     pub(super) fn try_assert_type(&mut self, operand: &Expression, wanted: Type) -> [Operand; 2] {

@@ -49,10 +49,7 @@ impl Lowerer<'_, '_> {
                 });
             }
             StatementKind::Return(values) => self.lower_return(values),
-            StatementKind::Defer(action) => {
-                let action = self.scalar(action);
-                self.defer(action);
-            }
+            StatementKind::Defer(action) => self.defer(action),
         }
     }
 
