@@ -17,6 +17,9 @@ use super::typing::validity::Validity;
 use crate::source::{Origin, Sources};
 use crate::syntax::package::{PackageId, Packages};
 
+/// Enough for one declaration that is nested as deeply as the parser allows.
+const STACK_RESERVE: usize = 64 << 20;
+
 pub struct Checker<'a> {
     pub sources: &'a Sources,
     pub packages: &'a Packages,
@@ -47,6 +50,10 @@ pub struct Home {
 pub enum Reference {
     Global(GlobalId),
     Function(FunctionId),
+    /// A method that printing a value may call.
+    TextMethod(FunctionId),
+    /// A call of the method at a position in an interface type.
+    Dispatch(Type, usize),
 }
 
 /// The surroundings of the code in hand. Resolving another declaration sets them aside.
@@ -127,7 +134,8 @@ impl<'a> Checker<'a> {
     /// Does some work at the top level of a file, and then goes back to the code in hand.
     pub fn within<T>(&mut self, home: Home, trail: Option<TrailId>, work: impl FnOnce(&mut Self) -> T) -> T {
         let interrupted = std::mem::replace(&mut self.context, Context::new(home, trail));
-        let result = work(self);
+        // A chain of declarations that each need the next can be as long as the program.
+        let result = stacker::maybe_grow(STACK_RESERVE, 4 * STACK_RESERVE, || work(self));
         self.context = interrupted;
         result
     }

@@ -65,11 +65,6 @@ impl Program<'_> {
         &mut self.checker.types
     }
 
-    /// The predeclared `error`.
-    pub fn error_type(&self) -> Type {
-        self.checker.error_type
-    }
-
     /// The user's initialisers, top-level statements, `init` functions and `main`, in the order in
     /// which they run. None has parameters or results.
     pub fn start_up(&self) -> &[FunctionId] {

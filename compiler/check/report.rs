@@ -15,6 +15,7 @@ index_vec::define_index_type! { pub struct TrailId = u32; }
 const NESTED_INSTANCE_LIMIT: usize = 64;
 const INSTANCE_LIMIT: usize = 250_000;
 const TRAIL_LABEL_LIMIT: usize = 4;
+pub const CYCLE_LABEL_LIMIT: usize = 8;
 const QUOTE_LIMIT: usize = 40;
 
 /// One instantiation of a generic function or type.

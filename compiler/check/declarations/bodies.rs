@@ -10,6 +10,7 @@ use crate::check::frame::Returns;
 use crate::check::typed::{Body, Expression, Function, FunctionId, Statement};
 use crate::check::types::{Signature, Type};
 use crate::diagnostics::Diagnostic;
+use crate::fault;
 use crate::source::Span;
 use crate::syntax::ast;
 
@@ -64,7 +65,9 @@ impl<'a> Checker<'a> {
             checker.context.frame.name = checker.instance_name(&source);
             checker.enter_instance(id, &source, &template);
             checker.declare_results(&syntax.signature, signature.as_deref());
-            let body = checker.declared_body(syntax, &source, &template);
+            let body = fault::within("function", &syntax.name.name, || {
+                checker.declared_body(syntax, &source, &template)
+            });
             if matches!(checker.instances.all[id].results, Results::Unknown) {
                 checker.explain_unknown_results(syntax.name.span);
             }

@@ -38,10 +38,17 @@ pub struct Initialisation<'a> {
     declared: Vec<Option<GlobalId>>,
     ty: Option<&'a ast::Expression>,
     values: &'a [ast::Expression],
-    /// The whole declaration, if this is a `var` or its first part.
+    /// The `var` declaration that this is, or is part of.
     declaration: Option<&'a ast::ValueDeclaration>,
     span: Span,
     pub function: Progress<Option<FunctionId>>,
+}
+
+impl Initialisation<'_> {
+    /// Whether it is a `:=` that only assigns.
+    pub fn is_statement(&self) -> bool {
+        self.declaration.is_none() && self.declared.iter().all(Option::is_none)
+    }
 }
 
 #[derive(Default)]
@@ -182,7 +189,7 @@ impl<'a> Checker<'a> {
     fn initialise(&mut self, initialisation: &Initialisation<'a>) -> Option<FunctionId> {
         let &Initialisation { names, ref declared, values, span, .. } = initialisation;
         self.context.frame.name = "<top level>".to_owned();
-        if initialisation.declaration.is_none() && declared.iter().all(Option::is_none) {
+        if initialisation.is_statement() {
             self.context.statement_position = Some(initialisation.position);
         }
         let written = initialisation.ty.map(|written| match declared.iter().flatten().next() {

@@ -13,6 +13,10 @@
 //!
 //! the order is `d`, `c`, `a`, `x`. A function is *settled* once everything that it needs has run,
 //! and is not searched again, which keeps the whole near-linear.
+//!
+//! As in Go, an initialiser doesn't need what it reaches only through an interface, so a table of
+//! commands can hold one that reads the table. A statement, which nothing can need in turn, does:
+//! there a call through an interface mentions that method of every type used as the interface.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -20,7 +24,9 @@ use super::globals::InitialisationId;
 use crate::check::checker::{Checker, Progress, Reference};
 use crate::check::names::Entity;
 use crate::check::names::collect::Step;
+use crate::check::report::CYCLE_LABEL_LIMIT;
 use crate::check::typed::FunctionId;
+use crate::check::types::Type;
 use crate::diagnostics::Diagnostic;
 use crate::syntax::package::PackageId;
 
@@ -29,6 +35,8 @@ struct Schedule {
     order: Vec<FunctionId>,
     settled: FxHashSet<FunctionId>,
     started: FxHashSet<FunctionId>,
+    /// What statements have reached, through interfaces too.
+    explored: FxHashSet<Reference>,
 }
 
 /// A step that waits for the initialisers that it needs.
@@ -103,28 +111,39 @@ impl Checker<'_> {
     }
 
     fn start(
-        &self,
+        &mut self,
         function: FunctionId,
         initialisation: Option<InitialisationId>,
         package: PackageId,
         schedule: &mut Schedule,
     ) -> Waiting {
         schedule.started.insert(function);
+        let is_statement = initialisation.is_none_or(|id| self.globals.initialisations[id].is_statement());
         let mut reached = FxHashMap::from_iter([(function, function)]);
         let mut needs = Vec::new();
         let mut unsearched = vec![function];
         while let Some(user) = unsearched.pop() {
-            for &reference in &self.instances.all[user].references {
-                match reference {
+            for reference in self.instances.all[user].references.clone() {
+                let used = match reference {
+                    _ if is_statement && !schedule.explored.insert(reference) => continue,
                     Reference::Global(global) => {
-                        needs.push((self.globals.declarations[global].initialisation, user))
+                        needs.push((self.globals.declarations[global].initialisation, user));
+                        continue;
                     }
-                    Reference::Function(used)
-                        if schedule.settled.contains(&used) || reached.contains_key(&used) => {}
-                    Reference::Function(used) => {
-                        reached.insert(used, user);
+                    Reference::Function(used) if is_statement || !schedule.settled.contains(&used) => {
+                        vec![used]
+                    }
+                    Reference::TextMethod(used) if is_statement => vec![used],
+                    Reference::Dispatch(interface, position) if is_statement => {
+                        self.dispatch_targets(interface, position)
+                    }
+                    _ => continue,
+                };
+                for used in used {
+                    reached.entry(used).or_insert_with(|| {
                         unsearched.push(used);
-                    }
+                        user
+                    });
                 }
             }
         }
@@ -134,11 +153,18 @@ impl Checker<'_> {
         Waiting { function, initialisation, needs, reached, through: function }
     }
 
+    fn dispatch_targets(&mut self, interface: Type, position: usize) -> Vec<FunctionId> {
+        let methods = self.types.methods_of(interface).unwrap_or_default();
+        let implementers =
+            self.members.implementers.get(&methods[position].name).cloned().unwrap_or_default();
+        implementers.into_iter().filter_map(|ty| self.implementation(ty, &methods[position])).collect()
+    }
+
     fn report_cycle(&mut self, first: InitialisationId, stack: &[Waiting]) {
-        const LABEL_LIMIT: usize = 8;
         let name = &self.globals.initialisations[first].names[0];
         let mut links = Vec::new();
-        for step in stack.iter().skip_while(|step| step.initialisation != Some(first)).take(LABEL_LIMIT) {
+        for step in stack.iter().skip_while(|step| step.initialisation != Some(first)).take(CYCLE_LABEL_LIMIT)
+        {
             if let Some(id) = step.initialisation.filter(|&id| id != first) {
                 links.push(&self.globals.initialisations[id].names[0]);
             }
@@ -155,7 +181,7 @@ impl Checker<'_> {
             name.span,
             format!("`{}` needs its own value in order to be initialised", name.name),
         );
-        for link in links.into_iter().take(LABEL_LIMIT) {
+        for link in links.into_iter().take(CYCLE_LABEL_LIMIT) {
             diagnostic = diagnostic.with_related(link.span, format!("through `{}`", link.name));
         }
         self.report(

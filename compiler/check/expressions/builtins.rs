@@ -137,7 +137,7 @@ impl<'a> Checker<'a> {
                 Operand::Nil(span) => Expression::new(ExpressionKind::Zero, Type::ANY, span),
                 operand => self.with_default_type(operand),
             };
-            self.instantiate_text_methods(value.ty);
+            self.mention_text_methods(value.ty);
             values.push(value);
         }
         applied(

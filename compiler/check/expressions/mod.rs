@@ -21,11 +21,11 @@ pub mod selectors;
 use super::checker::Checker;
 use super::constant::{Exact, TooLarge};
 use super::declarations::named_types::TypeDeclarationId;
-use super::names::Entity;
 use super::names::collect::ImportId;
 use super::names::suggestions::with_spelling_fix;
 use super::names::universe::BuiltinFunction;
-use super::report::counted;
+use super::names::{Entity, is_exported};
+use super::report::{counted, listed};
 use super::typed::{Expression, ExpressionKind};
 use super::types::{Type, TypeKind};
 use crate::diagnostics::Diagnostic;
@@ -209,8 +209,10 @@ impl<'a> Checker<'a> {
 
     fn name(&mut self, name: &str, hint: Option<Type>, span: Span) -> Meaning {
         let entity = self.find(name);
-        // A type of the same name could only be converted to, which wouldn't give the sum.
-        if let Some(expected) = hint.filter(|_| entity.is_none_or(Entity::is_type)) {
+        // A type or a built-in function of the same name couldn't give a value of the sum.
+        let may_be_variant =
+            entity.is_none_or(|entity| entity.is_type() || matches!(entity, Entity::Builtin(_)));
+        if let Some(expected) = hint.filter(|_| may_be_variant) {
             if self.types.variants_of(expected).is_some() {
                 if let Some(variant) = self.position_of_name(expected, name) {
                     return self.variant(expected, variant, span);
@@ -230,12 +232,13 @@ impl<'a> Checker<'a> {
         let variants = self.types.variants_of(sum).unwrap_or_default();
         let names: Vec<&str> = variants.iter().map(|variant| variant.name.as_str()).collect();
         let diagnostic = Diagnostic::error(span, format!("`{}` has no variant `{name}`", self.show(sum)))
-            .with_note(format!("it has {}", super::report::listed(&names)));
+            .with_note(format!("it has {}", listed(&names)));
         with_spelling_fix(diagnostic, name, names)
     }
 
     pub fn variant(&mut self, ty: Type, variant: usize, span: Span) -> Meaning {
         let variants = self.types.variants_of(ty).unwrap_or_default();
+        self.check_variant_visible(ty, &variants[variant].name, span);
         if self.types.is_open(ty) {
             let message = format!("the type of `{}` can't be inferred here", variants[variant].name);
             let note =
@@ -246,6 +249,21 @@ impl<'a> Checker<'a> {
             return Expression::new(ExpressionKind::Variant { variant, fields: Vec::new() }, ty, span).into();
         }
         Meaning::Constructor { ty, variant }
+    }
+
+    pub fn check_variant_visible(&mut self, sum: Type, name: &str, span: Span) {
+        let package = self.types.named_id(sum).and_then(|id| self.types.named(id).package);
+        if !is_exported(name) && package != Some(self.context.home.package) {
+            let diagnostic = Diagnostic::error(
+                span,
+                format!("the variant `{name}` of `{}` is not exported", self.show(sum)),
+            );
+            self.report(
+                diagnostic.with_note(
+                    "only variants that start with a capital letter are visible to other packages",
+                ),
+            );
+        }
     }
 
     pub fn entity_meaning(&mut self, entity: Entity, span: Span) -> Meaning {

@@ -169,14 +169,14 @@ impl<'a> Checker<'a> {
             _ if types.iter().any(|&ty| self.types.is_string(ty))
                 && types.iter().any(|&ty| self.types.is_numeric(ty)) =>
             {
-                let has_rune = [left, right]
-                    .iter()
-                    .any(|operand| matches!(operand.default_type(), Type::UINT8 | Type::INT32));
-                diagnostic = diagnostic.with_note(if has_rune {
-                    "one character is written in single quotes, and `string(r)` makes a string of a rune"
-                } else {
-                    "`strconv.Itoa` and `fmt.Sprint` make a string of a number"
-                });
+                if types.iter().any(|&ty| matches!(ty, Type::UINT8 | Type::INT32)) {
+                    diagnostic = diagnostic.with_note(
+                        "one character is written in single quotes, and `string(r)` makes a string of a rune",
+                    );
+                } else if what == "+" {
+                    diagnostic =
+                        diagnostic.with_note("`strconv.Itoa` and `fmt.Sprint` make a string of a number");
+                }
             }
             _ => {}
         }

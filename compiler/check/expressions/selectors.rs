@@ -2,7 +2,7 @@
 
 use super::Meaning;
 use super::generic_calls::DeclaredFunction;
-use crate::check::checker::Checker;
+use crate::check::checker::{Checker, Reference};
 use crate::check::names::suggestions::with_spelling_fix;
 use crate::check::typed::{Expression, ExpressionKind};
 use crate::check::types::{Type, TypeKind};
@@ -118,6 +118,7 @@ impl<'a> Checker<'a> {
         match selection.member {
             Member::Field(index) => self.field(value, index, span).into(),
             Member::InterfaceMethod { position, ty } => {
+                self.context.references.push(Reference::Dispatch(value.ty, position));
                 Meaning::InterfaceMethod { receiver: Box::new(value), position, ty }
             }
             Member::Method { owner, .. } if self.is_rejected(owner) => self.invalid(span).into(),

@@ -250,12 +250,15 @@ impl<'a> Checker<'a> {
     ) -> (Vec<Expression>, Vec<Type>) {
         let types: Vec<Type> =
             expected.iter().zip(parts).map(|(expected, &part)| expected.unwrap_or(part)).collect();
-        let has_ok = matches!(call.kind, ExpressionKind::MapLookup { .. } | ExpressionKind::TryAssert(_));
-        if types == parts || (has_ok && types[0] == parts[0] && self.types.is_bool(types[1])) {
+        if types == parts {
             return (vec![call], types);
         }
         let span = call.span;
-        let (statement, values) = self.save_parts(call, parts);
+        let has_ok = matches!(call.kind, ExpressionKind::MapLookup { .. } | ExpressionKind::TryAssert(_));
+        let (statement, mut values) = self.save_parts(call, parts);
+        if has_ok && self.types.is_bool(types[1]) {
+            values[1].ty = types[1];
+        }
         let values = values
             .into_iter()
             .zip(&types)

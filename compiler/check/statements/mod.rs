@@ -106,7 +106,10 @@ impl<'a> Checker<'a> {
         let (operand, is_flawed) = self.noting_flaws(|checker| checker.operands(syntax, None));
         let value = if let Operand::Typed(value) = operand { value } else { self.invalid(syntax.span) };
         let is_try = matches!(without_parentheses(syntax).kind, ast::ExpressionKind::Try(_));
-        if !(is_flawed || is_try || has_effect(&value)) {
+        if is_flawed || is_try {
+            return value;
+        }
+        if !has_effect(&value) {
             self.report(self.unused_value(syntax, &value));
         }
         self.warn_of_discarded_error(&value);

@@ -54,6 +54,11 @@ impl<'a> Checker<'a> {
                 tests.push(test);
                 continue;
             };
+            self.check_variant_visible(
+                self.context.frame.locals[saved].ty,
+                &coverage.variants[variant].name,
+                head.span,
+            );
             if let Some(first) = coverage.cases[variant].replace(pattern.span) {
                 let diagnostic = Diagnostic::error(
                     pattern.span,

@@ -52,7 +52,7 @@ impl Checker<'_> {
         if self.types.underlying(value.ty) == self.types.underlying(to) {
             return value;
         }
-        self.instantiate_text_methods(value.ty);
+        self.mention_text_methods(value.ty);
         Expression::new(ExpressionKind::Convert(Box::new(value)), to, span)
     }
 

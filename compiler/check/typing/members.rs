@@ -17,6 +17,8 @@ pub struct MemberCaches {
     positions: FxHashMap<Type, FxHashMap<Name, usize>>,
     /// Pairs of a type and an interface that it is known to implement.
     pub implemented: FxHashSet<(Type, Type)>,
+    /// For the name of a method, the types that were used as an interface that has it.
+    pub implementers: FxHashMap<MemberName, Vec<Type>>,
     pub forwarders: FxHashMap<(Type, MemberName, Type), FunctionId>,
 }
 

@@ -1,7 +1,7 @@
 //! Whether a type implements an interface, and by which functions.
 
 use super::members::{Lookup, Member, Selection};
-use crate::check::checker::Checker;
+use crate::check::checker::{Checker, Reference};
 use crate::check::declarations::functions::FunctionDeclarationId;
 use crate::check::expressions::generic_calls::DeclaredFunction;
 use crate::check::typed::FunctionId;
@@ -108,6 +108,9 @@ impl Checker<'_> {
         }
         if is_certain {
             self.members.implemented.insert((ty, interface));
+            for method in methods.iter().filter(|_| !self.types.is_interface(ty)) {
+                self.members.implementers.entry(method.name.clone()).or_default().push(ty);
+            }
         }
         None
     }
@@ -145,13 +148,14 @@ impl Checker<'_> {
         }
     }
 
-    /// Has the methods checked by which a value would be printed.
-    pub fn instantiate_text_methods(&mut self, ty: Type) {
-        let target = self.types.pointee_of(ty).unwrap_or(ty);
-        if self.named_state(target).is_some_and(|state| state.trail.is_some()) {
-            for name in ["Error", "String"] {
-                let method = self.text_method(name);
-                self.provides(ty, &method);
+    /// Notes a use of the methods by which a value would be printed, which has them checked.
+    pub fn mention_text_methods(&mut self, ty: Type) {
+        let target = self.types.pointee_of(ty).or(self.types.slice_element_of(ty)).unwrap_or(ty);
+        let Some(id) = self.declaration_of(target) else { return };
+        for name in ["Error", "String"] {
+            if let Some(&declaration) = self.named_types.declarations[id].methods.get(name) {
+                let method = self.method_instance(Member::Method { declaration, owner: target }, None);
+                self.context.references.extend(method.map(Reference::TextMethod));
             }
         }
     }

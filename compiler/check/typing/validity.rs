@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use crate::check::checker::{Checker, Progress};
-use crate::check::report::TrailId;
+use crate::check::report::{CYCLE_LABEL_LIMIT, TrailId};
 use crate::check::types::{Type, TypeKind};
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
@@ -38,6 +38,8 @@ pub struct Validity {
     postponed: VecDeque<Postponed>,
     /// Bytes without padding, or `None` for a type reported to be too large.
     sizes: FxHashMap<Type, Progress<Option<u64>>>,
+    /// The types whose sizes are being worked out, outermost first.
+    measuring: Vec<Type>,
     incomparable_parts: RefCell<FxHashMap<Type, Option<Type>>>,
 }
 
@@ -113,14 +115,15 @@ impl Checker<'_> {
         }
         match self.validity.sizes.get(&ty) {
             Some(&Progress::Done(size)) => return size,
-            // Every cycle passes through a named type, which is the one to blame.
-            Some(_) if self.types.named_id(ty).is_some() => {
+            Some(_) => {
                 self.report_infinite(ty);
                 return None;
             }
-            _ => self.validity.sizes.insert(ty, Progress::Underway),
+            None => self.validity.sizes.insert(ty, Progress::Underway),
         };
+        self.validity.measuring.push(ty);
         let size = self.size_of_parts(ty, span);
+        self.validity.measuring.pop();
         if size.is_some_and(|size| size > SIZE_LIMIT) {
             let diagnostic = Diagnostic::error(span, format!("the type `{}` is too large", self.show(ty)));
             self.report(diagnostic.with_note("a value may take up at most 1 TiB"));
@@ -144,17 +147,25 @@ impl Checker<'_> {
         }
     }
 
-    fn report_infinite(&mut self, ty: Type) {
-        let (Some(id), Some(declaration)) = (self.types.named_id(ty), self.declaration_of(ty)) else {
-            return;
-        };
-        let name = &self.named_types.declarations[declaration].syntax.name;
-        let diagnostic = Diagnostic::error(name.span, format!("the type `{}` contains itself", name.name))
-            .with_label("would be infinitely large")
-            .with_note(format!("refer to it through a pointer (`*{}`), a slice or a map", name.name));
-        self.report(diagnostic);
-        self.types.define(id, Type::INVALID);
-        self.validity.sizes.insert(ty, Progress::Done(None));
+    /// Blames the first declared of the types on the cycle through `repeated`.
+    fn report_infinite(&mut self, repeated: Type) {
+        let cycle = self.validity.measuring.iter().skip_while(|&&ty| ty != repeated);
+        let declared = cycle.filter_map(|&ty| Some((self.declaration_of(ty)?, self.types.named_id(ty)?)));
+        let cycle: Vec<_> = declared.collect();
+        let Some(&(first, _)) = cycle.iter().min() else { return };
+        let name = &self.named_types.declarations[first].syntax.name;
+        let mut diagnostic =
+            Diagnostic::error(name.span, format!("the type `{}` contains itself", name.name))
+                .with_label("would be infinitely large")
+                .with_note(format!("refer to it through a pointer (`*{}`), a slice or a map", name.name));
+        for &(other, _) in cycle.iter().filter(|&&(other, _)| other != first).take(CYCLE_LABEL_LIMIT) {
+            let other = &self.named_types.declarations[other].syntax.name;
+            diagnostic = diagnostic.with_related(other.span, format!("through `{}`", other.name));
+        }
+        if cycle.iter().all(|&(_, id)| self.types.named(id).underlying != Type::INVALID) {
+            self.report(diagnostic);
+        }
+        cycle.into_iter().for_each(|(_, id)| self.types.define(id, Type::INVALID));
     }
 
     pub fn is_comparable(&self, ty: Type) -> bool {
