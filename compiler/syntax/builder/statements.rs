@@ -131,11 +131,12 @@ impl Builder<'_, '_> {
             self.reject(Diagnostic::error(semicolon, "the header of a `for` has at most three parts"));
         }
         if let [Statement { kind: StatementKind::Define { names, values }, span }] = &header[..]
+            && let [.., last_value, _condition] = &values[..]
             && values.len() == names.len() + 1
         {
             let diagnostic =
                 Diagnostic::error(*span, "a `for` with a comma before its condition needs a step");
-            let comma = self.span_at(self.token_after(values[names.len() - 1].span));
+            let comma = self.span_at(self.token_after(last_value.span));
             self.reject(diagnostic.with_fix("if it has none, use a semicolon", comma, ";"));
         }
         let mut parts = header.into_iter();

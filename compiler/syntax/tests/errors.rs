@@ -101,6 +101,7 @@ fn errors_stay_in_their_statement() {
             "«» expected an expression after `+`, found the end of the line | return <invalid> | var (x = 1)",
         ),
         ("if x = 1 { f() }", "«=» expected a condition, found an assignment | if <invalid> |   (call f)"),
+        ("for a.b := 1 {}", "«a.b» only names can stand on the left of `:=` | <invalid>"),
         ("while x { f() }", "«while» Ori has no `while` | for x |   (call f)"),
         ("go f()\ng()", "«go» Ori has no goroutines | <invalid> | (call g)"),
     ]);
