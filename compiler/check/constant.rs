@@ -17,7 +17,7 @@ use crate::syntax::operators::BinaryOperator;
 const MAGNITUDE_LIMIT: u64 = 16_384;
 /// A fraction whose terms outgrow the limit is rounded to this many bits.
 const ROUNDED_PRECISION: i64 = 1024;
-const STRING_LIMIT: usize = 1 << 28;
+const STRING_LIMIT: usize = 1 << 26;
 
 /// A number is `Small` whenever it can be, so equal values have equal forms.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

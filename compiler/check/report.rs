@@ -38,6 +38,9 @@ pub struct Reports {
     messages: FxHashSet<(Span, String)>,
     pub trails: IndexVec<TrailId, Trail>,
     endless: FxHashSet<Span>,
+    /// An error that is reported only if there turns out to be no other, and whether it is likely
+    /// to be the cause of the others that were suspected.
+    suspected: Option<(Diagnostic, bool)>,
     /// Whether there was an error, here or in an earlier phase.
     pub has_errors: bool,
     pub warns_in_library: bool,
@@ -46,7 +49,21 @@ pub struct Reports {
 }
 
 impl Reports {
+    pub fn suspect(&mut self, diagnostic: Diagnostic, is_likely_cause: bool) {
+        if self.suspected.as_ref().is_none_or(|&(_, was_likely)| is_likely_cause && !was_likely) {
+            self.suspected = Some((diagnostic, is_likely_cause));
+        }
+    }
+
+    pub fn is_clean(&self) -> bool {
+        !self.has_errors && self.suspected.is_none()
+    }
+
     pub fn take(&mut self) -> Vec<Diagnostic> {
+        if let Some((diagnostic, _)) = self.suspected.take().filter(|_| !self.has_errors) {
+            self.has_errors = true;
+            self.diagnostics.push(diagnostic);
+        }
         self.diagnostics
             .sort_by_key(|diagnostic| (diagnostic.primary.span.file, diagnostic.primary.span.start));
         std::mem::take(&mut self.diagnostics)
@@ -196,21 +213,17 @@ impl Checker<'_> {
     fn add_trail(&self, diagnostic: &mut Diagnostic, in_library: bool) {
         let mut steps =
             self.trail().filter(|step| !step.arguments.iter().any(|&argument| self.types.is_open(argument)));
-        if in_library && self.trail().any(|step| self.is_user_code(step.site)) {
-            if let Some(step) = steps.find(|step| self.is_user_code(step.site)) {
-                let inner = std::mem::replace(
-                    &mut diagnostic.primary,
-                    Label { span: step.site, text: self.used_with(step) },
-                );
-                diagnostic.related =
-                    vec![Label { span: inner.span, text: "it fails here, in the library".to_owned() }];
-                diagnostic.message = format!(
-                    "`{}` doesn't work with these types: {}",
-                    self.sources.text(step.declaration),
-                    diagnostic.message
-                );
-                diagnostic.fixes.clear();
-            }
+        if in_library
+            && self.trail().any(|step| self.is_user_code(step.site))
+            && let Some(step) = steps.find(|step| self.is_user_code(step.site))
+        {
+            let name = self.sources.text(step.declaration);
+            *diagnostic = Diagnostic::error(
+                step.site,
+                format!("`{name}` doesn't work with these types: {}", diagnostic.message),
+            )
+            .with_label(self.used_with(step))
+            .with_related(diagnostic.primary.span, "it fails here, in the library");
         }
         let mut shown = vec![diagnostic.primary.span];
         for step in steps {

@@ -348,6 +348,9 @@ pub enum Builtin {
     PrintAll,
     /// `error(text)`
     Error,
+    /// Gives its argument, an interface, and panics if that is nil. A method that is called later
+    /// is looked up now.
+    RequireValue,
 }
 
 impl Expression {

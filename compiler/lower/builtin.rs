@@ -48,6 +48,10 @@ impl Lowerer<'_, '_> {
                 self.check(values[0], "panicAssertion", text.values());
                 return None;
             }
+            Builtin::RequireValue => {
+                self.check_not_nil(values[0]);
+                return operands.into_iter().next();
+            }
             Builtin::Print => {
                 self.print(arguments, &operands);
                 return None;

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use index_vec::IndexVec;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::methods::Receiver;
 use super::results::{Results, returns_values};
@@ -72,6 +72,8 @@ pub struct Instances {
     pub inference_depth: usize,
     /// Counts the calls that met an inference underway.
     pub recursion_count: usize,
+    /// The instances that such calls were of.
+    pub recursive: FxHashSet<FunctionId>,
     /// Instances whose results may be inferable once the inferences underway have ended.
     pub blocked: Vec<FunctionId>,
 }

@@ -54,7 +54,7 @@ impl Checker<'_> {
 
     fn warn_of_unused_imports(&mut self, packages: &[PackageId]) {
         // Code with errors may not have been read to the end.
-        if self.reports.has_errors {
+        if !self.reports.is_clean() {
             return;
         }
         for id in self.namespaces.imports.indices() {

@@ -225,7 +225,7 @@ impl<'a> Checker<'a> {
 
     /// An instance of a generic type. It may not be defined yet.
     pub fn instantiate_type(&mut self, id: TypeDeclarationId, arguments: Vec<Type>, site: Span) -> Type {
-        if arguments.iter().any(|&argument| argument == Type::INVALID) {
+        if arguments.contains(&Type::INVALID) {
             return Type::INVALID;
         }
         let declaration = &self.named_types.declarations[id];

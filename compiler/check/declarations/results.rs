@@ -96,6 +96,7 @@ impl<'a> Checker<'a> {
             Results::Waiting => self.infer_declared_results(id),
             Results::Underway | Results::Blocked => {
                 self.instances.recursion_count += 1;
+                self.instances.recursive.insert(id);
                 let name = &self.functions[self.source_of(id).declaration].syntax.name;
                 let message =
                     format!("the result type of `{}` is needed while it is being inferred", name.name);
@@ -199,17 +200,19 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Reports a failed inference, unless an error may be the cause of it.
+    /// Reports a failed inference. One that may follow from an error, perhaps in a function that
+    /// has yet to be checked, is held back.
     pub fn explain_unknown_results(&mut self, span: Span) {
-        let has_unknown_arguments =
-            self.context.instance.is_some_and(|id| self.source_of(id).arguments.contains(&Type::INVALID));
-        let is_explained = self.context.is_flawed && (self.reports.has_errors || has_unknown_arguments);
-        self.context.is_flawed = true;
-        if !is_explained {
-            let diagnostic = Diagnostic::error(span, "the result type of this function can't be inferred")
-                .with_label("each `return` gives `nil`, or depends on the function itself")
-                .with_note("write the result type after the parameters");
-            self.report(diagnostic);
+        let instance = self.context.instance;
+        let diagnostic = Diagnostic::error(span, "the result type of this function can't be inferred")
+            .with_note("write the result type after the parameters");
+        if !self.context.is_flawed {
+            self.report(diagnostic.with_label("a result is `nil` in every `return`, or there is none"));
+        } else if instance.is_some_and(|id| self.instances.recursive.contains(&id)) {
+            self.reports
+                .suspect(diagnostic.with_label("every `return` depends on the function itself"), true);
+        } else if !instance.is_some_and(|id| self.source_of(id).arguments.contains(&Type::INVALID)) {
+            self.reports.suspect(diagnostic, false);
         }
     }
 }

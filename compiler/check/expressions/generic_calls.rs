@@ -249,8 +249,8 @@ impl<'a> Checker<'a> {
             _ => return argument,
         };
         if let Some(ty) = operand.ty() {
-self.context.is_flawed |= self.types.is_broken(ty);
-self.unify(pattern, ty, substitution);
+            self.context.is_flawed |= self.types.is_broken(ty);
+            self.unify(pattern, ty, substitution);
         }
         Argument::Checked(operand)
     }

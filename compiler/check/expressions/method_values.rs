@@ -2,7 +2,9 @@
 
 use super::Meaning;
 use crate::check::checker::{Checker, Reference};
-use crate::check::typed::{Body, Callee, Expression, ExpressionKind, FunctionId, Statement, StatementKind};
+use crate::check::typed::{
+    Body, Builtin, Callee, Expression, ExpressionKind, FunctionId, Statement, StatementKind,
+};
 use crate::check::types::{MemberName, Signature, Type};
 use crate::check::typing::members::Selection;
 use crate::diagnostics::Diagnostic;
@@ -12,6 +14,16 @@ use crate::source::Span;
 enum Bound {
     Declared(FunctionId),
     Interface(usize),
+}
+
+/// An interface whose method is called later, so that it must not be nil now.
+pub fn require_value(receiver: Expression) -> Expression {
+    let (ty, span) = (receiver.ty, receiver.span);
+    Expression::new(
+        ExpressionKind::Builtin { builtin: Builtin::RequireValue, arguments: vec![receiver] },
+        ty,
+        span,
+    )
 }
 
 impl Checker<'_> {
@@ -73,7 +85,7 @@ impl Checker<'_> {
         ty: Type,
         span: Span,
     ) -> Expression {
-        self.bind_receiver(Bound::Interface(position), receiver, ty, span)
+        self.bind_receiver(Bound::Interface(position), require_value(receiver), ty, span)
     }
 
     /// `T.Method`
@@ -88,7 +100,7 @@ impl Checker<'_> {
         let function = ty.and_then(|ty| self.method_as_function(receiver, name, selection, ty));
         let (Some(function), Some(signature)) = (function, ty.and_then(|ty| self.types.signature_of(ty)))
         else {
-            if self.reports.has_errors {
+            if self.has_one_type(selection.member, None) {
                 return self.invalid(span);
             }
             return self.fail(Diagnostic::error(

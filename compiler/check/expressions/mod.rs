@@ -4,6 +4,7 @@
 //! functions and untyped parameters of literals their types, and is enforced by the caller. It may
 //! be open, to give only a shape, and is invalid where the context has an error.
 
+pub mod bare_literals;
 pub mod builtins;
 pub mod calls;
 pub mod comparisons;

@@ -148,7 +148,8 @@ impl<'a> Checker<'a> {
     pub fn report_mixed(&mut self, what: &str, left: &Operand, right: &Operand, span: Span) {
         let types = [left.default_type(), right.default_type()];
         let (first, second) = (self.describe(left), self.describe(right));
-        let mut diagnostic = Diagnostic::error(span, format!("`{what}` can't mix {first} and {second}"))
+        let place = self.operator_between(what, left.span(), right.span()).unwrap_or(span);
+        let mut diagnostic = Diagnostic::error(place, format!("`{what}` can't mix {first} and {second}"))
             .with_related(left.span(), format!("this is {first}"))
             .with_related(right.span(), format!("this is {second}"));
         match (left, right) {
@@ -181,6 +182,12 @@ impl<'a> Checker<'a> {
             _ => {}
         }
         self.fail_about(&types, diagnostic);
+    }
+
+    fn operator_between(&self, spelling: &str, left: Span, right: Span) -> Option<Span> {
+        let gap = Span { start: left.end, end: right.start.max(left.end), ..left };
+        let start = gap.start + self.sources.text(gap).find(spelling)? as u32;
+        Some(Span::new(gap.file, start, start + spelling.len() as u32))
     }
 
     /// Orders numeric types so that converting to the greater loses least.

@@ -5,7 +5,7 @@ use super::generic_calls::DeclaredFunction;
 use crate::check::checker::{Checker, Reference};
 use crate::check::names::suggestions::with_spelling_fix;
 use crate::check::typed::{Expression, ExpressionKind};
-use crate::check::types::{Type, TypeKind};
+use crate::check::types::{MemberName, Type, TypeKind};
 use crate::check::typing::members::{Lookup, Member, Selection};
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
@@ -68,10 +68,12 @@ impl<'a> Checker<'a> {
     pub fn missing_member(&self, ty: Type, member: &ast::Identifier) -> Diagnostic {
         let (name, shown) = (member.name.as_str(), self.show(ty));
         let names = self.member_names(ty);
-        let is_visible = |private_to| private_to == None || private_to == Some(self.context.home.package);
+        let is_visible = |member: &&MemberName| {
+            member.private_to.is_none_or(|package| package == self.context.home.package)
+        };
         let mut diagnostic =
             Diagnostic::error(member.span, format!("`{shown}` has no field or method `{name}`"));
-        if names.iter().any(|other| other.name == name && !is_visible(other.private_to)) {
+        if names.iter().any(|other| other.name == name && !is_visible(&other)) {
             diagnostic = Diagnostic::error(member.span, format!("`{name}` of `{shown}` is not exported"))
                 .with_note(
                     "only fields and methods that start with a capital letter are visible to other packages",
@@ -95,11 +97,7 @@ impl<'a> Checker<'a> {
         } else if matches!(name, "len" | "length" | "size" | "Len" | "Length") && self.has_length(ty) {
             diagnostic = diagnostic.with_note("the length of a value is `len(value)`");
         }
-        with_spelling_fix(
-            diagnostic,
-            name,
-            names.iter().filter(|other| is_visible(other.private_to)).map(|other| other.name.as_str()),
-        )
+        with_spelling_fix(diagnostic, name, names.iter().filter(is_visible).map(|other| other.name.as_str()))
     }
 
     fn field(&self, operand: Expression, index: usize, span: Span) -> Expression {

@@ -3,6 +3,7 @@
 use super::assignments::Destination;
 use super::has_effect;
 use crate::check::checker::Checker;
+use crate::check::expressions::method_values::require_value;
 use crate::check::expressions::operand::Operand;
 use crate::check::expressions::without_parentheses;
 use crate::check::frame::Returns;
@@ -17,6 +18,11 @@ use crate::syntax::operators::BinaryOperator;
 fn outside_function(keyword: &str, span: Span) -> Diagnostic {
     Diagnostic::error(span, format!("`{keyword}` can be used only in a function"))
         .with_note("move this code into `func main()`, or another function")
+}
+
+/// Moves an expression out of the tree, leaving only its type and its place.
+fn take(expression: &mut Expression) -> Expression {
+    Expression { kind: std::mem::replace(&mut expression.kind, ExpressionKind::Invalid), ..*expression }
 }
 
 impl<'a> Checker<'a> {
@@ -170,12 +176,12 @@ impl<'a> Checker<'a> {
             && arguments.is_empty()
             && call.ty == Type::NOTHING
         {
-            return std::mem::replace(
-                function,
-                Expression::new(ExpressionKind::Invalid, Type::INVALID, span),
-            );
+            return take(function);
         }
 
+        if let ExpressionKind::Call { callee: Callee::Interface { receiver, .. }, .. } = &mut call.kind {
+            **receiver = require_value(take(receiver));
+        }
         let operands: Vec<&mut Expression> = match &mut call.kind {
             ExpressionKind::Call {
                 callee: Callee::Value(first) | Callee::Interface { receiver: first, .. },
@@ -191,12 +197,7 @@ impl<'a> Checker<'a> {
             .into_iter()
             .filter(|operand| !matches!(operand.kind, ExpressionKind::Constant(_) | ExpressionKind::Zero))
         {
-            let value = Expression::new(
-                std::mem::replace(&mut operand.kind, ExpressionKind::Invalid),
-                operand.ty,
-                operand.span,
-            );
-            saved.push((self.save(value, output), operand));
+            saved.push((self.save(take(operand), output), operand));
         }
         let depth = self.context.outer_frames.len();
         self.open_literal();

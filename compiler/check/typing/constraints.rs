@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::inference::Substitution;
 use crate::check::checker::Checker;
@@ -290,7 +290,7 @@ impl<'a> Checker<'a> {
             .iter()
             .map(|term| format!("{}{}", if term.is_approximate { "~" } else { "" }, self.show(term.ty)))
             .collect();
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         shown.retain(|term| seen.insert(term.clone()));
         if shown.is_empty() {
             "it admits no type at all".to_owned()

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 
 use crate::check::checker::Checker;
 use crate::check::declarations::functions::FunctionDeclarationId;
+use crate::check::names::is_exported;
 use crate::check::typed::FunctionId;
 use crate::check::types::{MemberName, Type, TypeKind};
 use crate::source::Name;
@@ -184,8 +185,7 @@ impl Checker<'_> {
                     let declaration = &self.named_types.declarations[id];
                     names.extend(declaration.methods.keys().map(|&name| MemberName {
                         name: name.into(),
-                        private_to:
-                            (!crate::check::names::is_exported(name)).then_some(declaration.home.package),
+                        private_to: (!is_exported(name)).then_some(declaration.home.package),
                     }));
                 }
                 match self.types.structure(embedding.ty) {

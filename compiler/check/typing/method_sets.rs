@@ -54,6 +54,14 @@ impl Checker<'_> {
         self.instantiate(declaration, &arguments, site)
     }
 
+    /// Whether `wanted` gives a type to each untyped parameter that a method has.
+    pub fn has_one_type(&mut self, member: Member, wanted: Option<Type>) -> bool {
+        let (Member::Method { declaration, owner }, Some(site)) = (member, self.site_of(member)) else {
+            return true;
+        };
+        self.arguments_from_context(&self.method_of(owner, declaration), wanted, site).is_some()
+    }
+
     /// The type of a method, without its receiver.
     pub fn method_type(&mut self, member: Member, wanted: Option<Type>) -> Option<Type> {
         if let Member::InterfaceMethod { ty, .. } = member {
@@ -88,8 +96,7 @@ impl Checker<'_> {
             Some(found) if found != wanted.ty => Err(Reason::HasType(found)),
             Some(_) if !self.is_in_method_set(&selection) => Err(Reason::NeedsPointer),
             Some(_) => Ok(Some(selection)),
-            // Its untyped parameters are more than the interface's method has.
-            None if !self.reports.has_errors && !self.context.is_trial => Err(Reason::Missing),
+            None if !self.has_one_type(selection.member, Some(wanted.ty)) => Err(Reason::Missing),
             None => Ok(None),
         }
     }
