@@ -125,9 +125,10 @@ impl Lowerer<'_, '_> {
         let holder = Holder::pointee(self.program.types(), ty);
         let destructor = Some(self.helper(Helper::Destroy { ty, holder, offset: HEADER_SIZE }));
         let size = self.builder.integer(HEADER_SIZE + 8);
-        let object = self
-            .builder
-            .emit(Operation::Allocate { size, destructor, is_zeroed: false }, mir::Type::Reference);
+        let object = self.builder.emit(
+            Operation::Allocate { size, destructor, is_zeroed: false, is_single: true },
+            mir::Type::Reference,
+        );
         let no_code = self.builder.integer(0);
         self.write_header(object, no_code, 1);
         let memory = Memory { base: object, offset: HEADER_SIZE, holder };

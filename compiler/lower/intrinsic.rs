@@ -157,9 +157,10 @@ impl Lowerer<'_, '_> {
             "Detach" => self.builder.emit(Operation::Detach(values[0]), I64),
             "Attach" => self.as_reference(values[0]),
             "Allocate" => self.allocate_elements(types[0], values[0]),
-            "AllocateBytes" => self
-                .builder
-                .emit(Operation::Allocate { size: values[0], destructor: None, is_zeroed: false }, Reference),
+            "AllocateBytes" => self.builder.emit(
+                Operation::Allocate { size: values[0], destructor: None, is_zeroed: false, is_single: false },
+                Reference,
+            ),
             "Destructor" => match self.elements_destructor(types[0]) {
                 Some(destructor) => self.builder.function.constant(I64, Constant::Destructor(destructor)),
                 None => self.builder.integer(0),

@@ -217,7 +217,8 @@ impl Lowerer<'_, '_> {
         let layout = self.layout(ty);
         let destructor = layout.has_references.then(|| self.destructor(ty, holder));
         let size = self.builder.integer(layout.size);
-        self.builder.emit(Operation::Allocate { size, destructor, is_zeroed }, mir::Type::Reference)
+        self.builder
+            .emit(Operation::Allocate { size, destructor, is_zeroed, is_single: true }, mir::Type::Reference)
     }
 
     /// A new object into which a large value is about to be copied.
@@ -231,7 +232,10 @@ impl Lowerer<'_, '_> {
         let destructor = self.elements_destructor(element);
         let element_size = self.layout(element).size;
         let size = self.builder.binary_with(Binary::Multiply, count, element_size);
-        self.builder.emit(Operation::Allocate { size, destructor, is_zeroed: true }, mir::Type::Reference)
+        self.builder.emit(
+            Operation::Allocate { size, destructor, is_zeroed: true, is_single: false },
+            mir::Type::Reference,
+        )
     }
 
     /// An object that holds the value, and that nothing else refers to.

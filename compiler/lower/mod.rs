@@ -99,6 +99,8 @@ pub fn lower(program: &mut Program, sources: &Sources, options: Options) -> Opti
         release: lowerer.runtime_function("release", &[]),
         retain_interior: lowerer.runtime_function("retainInterior", &[]),
         release_interior: lowerer.runtime_function("releaseInterior", &[]),
+        release_or_claim: lowerer.runtime_function("releaseOrClaim", &[]),
+        free: lowerer.runtime_function("freeClaimed", &[]),
         move_bytes: lowerer.runtime_function("moveBytes", &[]),
         clear_bytes: lowerer.runtime_function("clearBytes", &[]),
     };

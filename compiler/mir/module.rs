@@ -82,6 +82,11 @@ pub struct RuntimeFunctions {
     /// `(address)`: anywhere in an object or at its end, or anything outside the heap.
     pub retain_interior: FunctionId,
     pub release_interior: FunctionId,
+    /// `(address, destructor) -> bool`: whether this is the last count of an object with that
+    /// destructor, which is then the caller's to destroy and free. If not, it is as `release`.
+    pub release_or_claim: FunctionId,
+    /// `(address)`: the start of an object whose references have been released.
+    pub free: FunctionId,
     /// `(destination, source, size)`, which may overlap.
     pub move_bytes: FunctionId,
     /// `(destination, size)`
@@ -89,7 +94,7 @@ pub struct RuntimeFunctions {
 }
 
 impl RuntimeFunctions {
-    pub fn all(&self) -> [FunctionId; 8] {
+    pub fn all(&self) -> [FunctionId; 10] {
         [
             self.allocate,
             self.allocate_zeroed,
@@ -97,6 +102,8 @@ impl RuntimeFunctions {
             self.release,
             self.retain_interior,
             self.release_interior,
+            self.release_or_claim,
+            self.free,
             self.move_bytes,
             self.clear_bytes,
         ]

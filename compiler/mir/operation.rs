@@ -59,6 +59,8 @@ pub enum Operation {
         size: Value,
         destructor: Option<FunctionId>,
         is_zeroed: bool,
+        /// It holds one value of a type, and not the elements of a slice or a string.
+        is_single: bool,
     },
     /// A reference to memory in the frame, with undefined contents. It is the same memory each time
     /// that this instruction runs in one call.

@@ -17,13 +17,15 @@ use super::{
 };
 use crate::source::{FileId, Origin, Span};
 
-const PRELUDE: [&str; 10] = [
+const PRELUDE: [&str; 12] = [
     "function @allocate(i64, i64) -> i64 extern { }",
     "function @allocate_zeroed(i64, i64) -> i64 extern { }",
     "function @retain(i64) extern { }",
     "function @release(i64) extern { }",
     "function @retain_interior(i64) extern { }",
     "function @release_interior(i64) extern { }",
+    "function @release_or_claim(i64, i64) -> i8 extern { }",
+    "function @free(i64) extern { }",
     "function @move_bytes(i64, i64, i64) extern { }",
     "function @clear_bytes(i64, i64) extern { }",
     "function @use(i64) extern { }",
@@ -159,6 +161,8 @@ impl<'a> Parser<'a> {
                 release: self.names["release"],
                 retain_interior: self.names["retain_interior"],
                 release_interior: self.names["release_interior"],
+                release_or_claim: self.names["release_or_claim"],
+                free: self.names["free"],
                 move_bytes: self.names["move_bytes"],
                 clear_bytes: self.names["clear_bytes"],
             },
@@ -312,6 +316,7 @@ impl<'a> Parser<'a> {
                 size: self.value(function),
                 destructor: (!self.accept("\n")).then(|| self.callee()),
                 is_zeroed: name == "allocate_zeroed",
+                is_single: false,
             },
             "stack_slot" => Operation::StackSlot { size: self.number("") },
             "destroy" => Operation::Destroy {

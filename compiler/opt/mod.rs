@@ -65,6 +65,7 @@ const PASSES: &[(&str, Pass)] = &[
     ("peel", Pass::Function(loops::peel::run)),
     ("stores", Pass::Function(memory::dead_stores::run)),
     ("promote", Pass::Module(|module, _| ownership::promote(module))),
+    ("frames", Pass::Required(|module, _| ownership::promote_recursive_variables(module))),
     ("count", Pass::Required(|module, options| ownership::count(module, options.optimise))),
     ("expand", Pass::Required(|module, options| ownership::expand(module, options.optimise))),
     ("inline", Pass::Module(|module, options| inline::run(module, options, Round::Runtime))),

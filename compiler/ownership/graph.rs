@@ -49,6 +49,20 @@ impl Graph {
         }
         is_reached
     }
+
+    /// For each node, the union of the bits of the sources that reach it.
+    pub fn spread(&self, sources: impl IntoIterator<Item = (Node, u64)>) -> Vec<u64> {
+        let mut unions = vec![0; self.starts.len() - 1];
+        let mut pending: Vec<(Node, u64)> = sources.into_iter().collect();
+        while let Some((node, bits)) = pending.pop() {
+            let union = &mut unions[node as usize];
+            if bits & !*union != 0 {
+                *union |= bits;
+                pending.extend(self.successors(node).iter().map(|&successor| (successor, *union)));
+            }
+        }
+        unions
+    }
 }
 
 /// Gives each value of each function a node of its own.

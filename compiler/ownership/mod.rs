@@ -16,7 +16,7 @@ mod verify;
 pub use count::count;
 pub use dissolve::dissolve;
 pub use expand::expand;
-pub use promote::promote;
+pub use promote::{promote, promote_recursive_variables};
 pub use verify::verify;
 
 use index_vec::IndexVec;

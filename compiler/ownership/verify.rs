@@ -14,7 +14,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{is_reference, offset_roots};
 use crate::mir::analysis::ControlFlow;
-use crate::mir::{Block, Edge, Function, Instruction, Linkage, Module, Operation, Terminator, Value};
+use crate::mir::{Block, Edge, Function, Instruction, Module, Operation, Terminator, Value};
 
 /// A breach of the rules, which is a fault in the compiler.
 #[derive(Debug)]
@@ -59,7 +59,7 @@ pub fn verify(module: &Module) -> Result<(), Violation> {
 
 fn verify_function(module: &Module, function: &Function) -> Result<(), Violation> {
     let flow = ControlFlow::new(function);
-    let kinds = classify(module, function);
+    let kinds = classify(function);
     let mut checker = Checker {
         module,
         function,
@@ -87,7 +87,7 @@ enum Kind {
     Borrowed,
 }
 
-fn classify(module: &Module, function: &Function) -> IndexVec<Value, Kind> {
+fn classify(function: &Function) -> IndexVec<Value, Kind> {
     let mut kinds = index_vec![Kind::Static; function.values.len()];
     let mut define = |value: Value, kind| {
         if is_reference(function, value) {
@@ -100,11 +100,6 @@ fn classify(module: &Module, function: &Function) -> IndexVec<Value, Kind> {
             let kind = match instruction.operation {
                 Operation::StackSlot { .. } => Kind::Static,
                 Operation::Load(_) | Operation::Offset { .. } => Kind::Borrowed,
-                Operation::Call { function: callee, .. }
-                    if matches!(module.functions[callee].linkage, Linkage::Extern { .. }) =>
-                {
-                    Kind::Borrowed
-                }
                 _ => Kind::Owned,
             };
             instruction.results.iter().for_each(|&result| define(result, kind));

@@ -124,7 +124,8 @@ impl Inliner<'_> {
                 let RuntimeFunctions { allocate, allocate_zeroed, retain, release, .. } = self.runtime;
                 let has_known_size = [allocate, allocate_zeroed].contains(&callee)
                     && site.caller.is_constant(site.arguments[0]);
-                (has_known_size || [retain, release].contains(&callee) || summary.is_tiny())
+                let counting = [retain, release, self.runtime.release_or_claim, self.runtime.free];
+                (has_known_size || counting.contains(&callee) || summary.is_tiny())
                     && is_frequent
                     && summary.can_inline()
                     && summary.size <= LARGEST_FAST_PATH

@@ -41,7 +41,7 @@ pub fn run(function: &mut Function, context: Context) -> bool {
                         .map_or(Type::Reference, |&result| function.type_of(result));
                     doomed.retain(|&place| !aliases.may_overlap(place, Access::of(address, ty)));
                 }
-                Operation::Allocate { size, ref mut is_zeroed, destructor } => {
+                Operation::Allocate { size, ref mut is_zeroed, destructor, .. } => {
                     // A destructor may look past `size`, to the end of the block.
                     let size = function.known_bits(size).filter(|_| destructor.is_none());
                     *is_zeroed &= !size.is_some_and(|size| fills(&doomed, instruction.results[0], size));

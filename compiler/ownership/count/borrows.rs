@@ -41,15 +41,15 @@ const LENDER_LIMIT: usize = 8;
 
 /// Retains each reference as soon as it is loaded.
 pub fn retain_all(function: &mut Function, context: &Context) {
-    let sources = Sources::new(function, context.conventions);
+    let sources = Sources::new(function);
     let references = sources.references.iter().copied();
-    let unowned = references.filter(|&value| matches!(sources.of(value), Source::Load(_) | Source::Foreign));
+    let unowned = references.filter(|&value| matches!(sources.of(value), Source::Load(_)));
     split(function, context, unowned.map(|value| (sources.site(value), value)).collect());
 }
 
 /// Also lists the block parameters that may be borrowed, if their arguments still are.
 pub fn retain_endangered(function: &mut Function, context: &Context, effects: &EffectTable) {
-    let sources = Sources::new(function, context.conventions);
+    let sources = Sources::new(function);
     if sources.references.is_empty() {
         return;
     }
@@ -149,7 +149,7 @@ impl Planner<'_> {
                 }
                 Source::Join(_) => self.borrow_for_join(value, demands[value]),
                 Source::Static | Source::Caller => Some((SmallVec::new(), Hazards::NONE)),
-                Source::Owned | Source::Foreign => None,
+                Source::Owned => None,
             };
             let Some((bases, mut guard)) = borrow else {
                 self.references[value].is_owned = true;
@@ -199,9 +199,6 @@ impl Planner<'_> {
         };
         let definition = self.sources.site(value);
         let is_join = matches!(self.sources.of(value), Source::Join(_));
-        if self.sources.of(value) == Source::Foreign {
-            self.splits.push((definition, value));
-        }
         if is_owned {
             return;
         }

@@ -32,7 +32,6 @@ pub enum Role {
 pub struct Conventions {
     parameters: IndexVec<FunctionId, Vec<Role>>,
     pub cold: ColdFunctions,
-    is_extern: IndexVec<FunctionId, bool>,
 }
 
 impl Conventions {
@@ -43,9 +42,6 @@ impl Conventions {
                 .map(|function| vec![Role::Borrows; function.signature.parameters.len()])
                 .collect(),
             cold: ColdFunctions::new(module),
-            is_extern: functions()
-                .map(|function| matches!(function.linkage, Linkage::Extern { .. }))
-                .collect(),
         };
         let is_free = free_to_choose(module, graph);
         conventions.own_detached(module, &is_free);
@@ -60,11 +56,6 @@ impl Conventions {
 
     pub fn owned_parameters(&self, function: FunctionId) -> Vec<bool> {
         self.parameters[function].iter().map(|&role| role != Role::Borrows).collect()
-    }
-
-    /// Whether the operation calls C, whose results come with no count.
-    pub fn is_foreign(&self, operation: &Operation) -> bool {
-        matches!(*operation, Operation::Call { function, .. } if self.is_extern[function])
     }
 
     /// Visits the operands that are references.

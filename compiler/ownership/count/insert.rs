@@ -20,7 +20,7 @@ use crate::ownership::ranges::LiveRange;
 type Lenders = IndexVec<Value, SmallVec<[Value; 2]>>;
 
 pub fn balance(function: &mut Function, context: &Context) {
-    let sources = Sources::new(function, context.conventions);
+    let sources = Sources::new(function);
     let lenders = find_lenders(function, context, &sources);
     let none = FixedBitSet::with_capacity(function.values.len());
     let mut balancer = Balancer {
@@ -53,7 +53,7 @@ fn find_lenders(function: &mut Function, context: &Context, sources: &Sources) -
     let mut lenders: Lenders = index_vec![SmallVec::new(); function.values.len()];
     for &value in &sources.references {
         lenders[value] = match sources.of(value) {
-            Source::Static | Source::Caller | Source::Foreign => continue,
+            Source::Static | Source::Caller => continue,
             Source::Owned => smallvec![value],
             Source::Offset(base) => lenders[base].clone(),
             Source::Load(address) => lenders[address.base].clone(),

@@ -2,7 +2,6 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use super::conventions::Conventions;
 use crate::mir::{Address, Function, Operation, Value};
 use crate::ownership::ranges::Site;
 use crate::ownership::{is_reference, offset_roots};
@@ -15,8 +14,6 @@ pub enum Source {
     Owned,
     /// A borrowed parameter, which is valid for the whole call.
     Caller,
-    /// A result of C, which is valid only for now.
-    Foreign,
     Offset(Value),
     Load(Address),
     /// The parameter at this position of a block other than the entry.
@@ -32,7 +29,7 @@ pub struct Sources {
 }
 
 impl Sources {
-    pub fn new(function: &Function, conventions: &Conventions) -> Sources {
+    pub fn new(function: &Function) -> Sources {
         let mut sources = index_vec![Source::Static; function.values.len()];
         let mut sites = index_vec![Site::start(Function::ENTRY); function.values.len()];
         let mut references = Vec::new();
@@ -56,7 +53,6 @@ impl Sources {
                     Operation::StackSlot { .. } => Source::Static,
                     Operation::Offset { base, .. } => Source::Offset(base),
                     Operation::Load(address) => Source::Load(address),
-                    ref operation if conventions.is_foreign(operation) => Source::Foreign,
                     _ => Source::Owned,
                 };
                 for &result in &instruction.results {

@@ -2,6 +2,7 @@
 
 mod bulk;
 mod cancel;
+mod recursive;
 mod shapes;
 
 use index_vec::IndexVec;
@@ -22,6 +23,7 @@ pub fn expand(module: &mut Module, optimise: bool) {
         shapes: optimise.then(|| Shapes::new(module)),
         reads_size: module.functions.iter().map(reads_size).collect(),
     };
+    let recursive = program.shapes.as_ref().map_or(Vec::new(), |shapes| recursive::find(module, shapes));
     let regions = module.regions.clone();
     edit_bodies(module, |id, function| {
         let mut copies = Substitution::default();
@@ -45,6 +47,7 @@ pub fn expand(module: &mut Module, optimise: bool) {
         };
         expander.expand_function();
     });
+    recursive.iter().for_each(|destructor| recursive::specialise(module, destructor));
     module.stage = Stage::Expanded;
 }
 
@@ -97,7 +100,7 @@ impl Expander<'_> {
             Operation::KeepAlive(_) => return,
             Operation::Retain(value) => return self.count(value, runtime.retain, runtime.retain_interior),
             Operation::Release(value) => return self.count(value, runtime.release, runtime.release_interior),
-            Operation::Allocate { size, destructor, is_zeroed } => {
+            Operation::Allocate { size, destructor, is_zeroed, .. } => {
                 return self.allocate(instruction.results[0], size, destructor, is_zeroed, following);
             }
             Operation::Move { destination, source, size } => {

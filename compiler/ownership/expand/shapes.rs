@@ -38,7 +38,8 @@ pub enum Shape {
 
 pub struct Shapes {
     values: ValueNodes,
-    may_be_in_heap: Vec<bool>,
+    /// The bits of the destructors of the heap objects that each node may point into.
+    objects: Vec<u64>,
     may_be_interior: Vec<bool>,
 }
 
@@ -62,21 +63,31 @@ impl Shapes {
 
         let unknown = || flows.iter().flat_map(|flows| &flows.unknown).copied();
         let starts = flows.iter().flat_map(|flows| &flows.starts).copied();
-        let may_be_in_heap = graph.reached_from(starts.chain(unknown()));
+        let objects = graph.spread(starts.chain(unknown().map(|node| (node, destructor_bit(None)))));
         let offsets = flows.iter().flat_map(|flows| &flows.offsets).copied();
         let may_be_interior =
-            graph.reached_from(offsets.filter(|&node| may_be_in_heap[node as usize]).chain(unknown()));
-        Shapes { values: nodes.values, may_be_in_heap, may_be_interior }
+            graph.reached_from(offsets.filter(|&node| objects[node as usize] != 0).chain(unknown()));
+        Shapes { values: nodes.values, objects, may_be_interior }
     }
 
     pub fn of(&self, function: FunctionId, value: Value) -> Shape {
         let node = self.values.of(function, value) as usize;
-        match (self.may_be_in_heap[node], self.may_be_interior[node]) {
+        match (self.objects[node] != 0, self.may_be_interior[node]) {
             (false, _) => Shape::OutsideHeap,
             (true, false) => Shape::Start,
             (true, true) => Shape::Interior,
         }
     }
+
+    /// Whether the reference seems able to point to an object with this destructor. Only a hint.
+    pub fn suggests(&self, function: FunctionId, value: Value, destructor: FunctionId) -> bool {
+        self.objects[self.values.of(function, value) as usize] & destructor_bit(Some(destructor)) != 0
+    }
+}
+
+/// Destructors share bits. The lowest stands for no destructor, or an unknown one.
+fn destructor_bit(destructor: Option<FunctionId>) -> u64 {
+    destructor.map_or(1, |id| 2 << (id.index() % 63))
 }
 
 /// After the values come the classes, two nodes for each region, and the *ports*: a node for each
@@ -128,7 +139,7 @@ impl<'a> Nodes<'a> {
 #[derive(Default)]
 struct Flows {
     edges: Vec<(Node, Node)>,
-    starts: Vec<Node>,
+    starts: Vec<(Node, u64)>,
     offsets: Vec<Node>,
     unknown: Vec<Node>,
 }
@@ -185,9 +196,10 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn add(&mut self, Instruction { results, operation, .. }: &Instruction) {
         match *operation {
-            Operation::Allocate { .. } | Operation::Attach(_) => {
-                self.flows.starts.push(self.node(results[0]))
+            Operation::Allocate { destructor, .. } => {
+                self.flows.starts.push((self.node(results[0]), destructor_bit(destructor)));
             }
+            Operation::Attach(_) => self.flows.starts.push((self.node(results[0]), destructor_bit(None))),
             Operation::StackSlot { .. } => {}
             Operation::Retain(value) => self.receive(self.node(value), results),
             Operation::Offset { base, bytes } => {

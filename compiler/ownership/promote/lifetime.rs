@@ -4,6 +4,8 @@
 //! for as long as, without a break, some holder is live. If that lasts until the allocation runs again
 //! there may be two instances at once, and one stack slot won't do.
 
+use std::ops::Range;
+
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -29,6 +31,8 @@ pub enum Point {
 
 #[derive(Default)]
 pub struct Lifetime {
+    /// The instructions during which an instance is alive.
+    pub spans: Vec<(Block, Range<usize>)>,
     /// Where an instance dies.
     pub ends: Vec<Point>,
     /// Where a path with no instance joins one that has an instance, and so will come to an end too.
@@ -106,6 +110,7 @@ impl<'a> Lifetimes<'a> {
                 return None;
             }
             let end = Site::end(self.function, block);
+            lifetime.spans.push((block, start.index..index.min(end.index)));
             let terminator = &self.function.blocks[block].terminator;
             if index <= end.index || matches!(terminator, Terminator::Return(_)) {
                 lifetime.ends.push(Point::Before(end.min(Site { block, index })));

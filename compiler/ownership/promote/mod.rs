@@ -7,8 +7,10 @@ mod escape;
 mod lifetime;
 
 use std::cmp::Reverse;
+use std::ops::RangeInclusive;
 
 use index_vec::IndexVec;
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
@@ -29,6 +31,9 @@ const RECURSIVE_FRAME_LIMIT: u64 = 512;
 /// The largest object that is worth zeroing on paths that wouldn't have allocated it.
 const SIDE_ENTRY_LIMIT: u32 = 128;
 
+/// The sizes of the variables that are on the stack however they are compiled.
+const LARGE_VARIABLES: RangeInclusive<u64> = 256..=64 << 20;
+
 pub fn promote(module: &mut Module) {
     edit_bodies(module, |_, function| {
         remove_unreachable_blocks(function);
@@ -38,11 +43,54 @@ pub fn promote(module: &mut Module) {
     let escapes = Escapes::new(module, &graph);
     let cold = ColdFunctions::new(module);
     edit_bodies(module, |id, function| {
-        if !escapes.confined(id).is_empty() {
-            let room = if graph.is_recursive(id) { RECURSIVE_FRAME_LIMIT } else { FRAME_LIMIT };
-            let chosen = choose(id, function, &escapes, &cold, room);
-            move_to_stack(function, chosen);
+        let room = if graph.is_recursive(id) { RECURSIVE_FRAME_LIMIT } else { FRAME_LIMIT };
+        let allocations = allocations(function, escapes.confined(id), |size, _| size <= room);
+        let chosen = choose(id, function, &escapes, &cold, allocations, room, |_| true);
+        move_to_stack(function, chosen);
+    });
+}
+
+/// Promotes the large variables that are live across a recursive call. Each level holds one wherever it
+/// lies, and on the stack they make endless recursion overflow before it has used up all memory.
+pub fn promote_recursive_variables(module: &mut Module) {
+    let is_large = |size: u64, is_single: bool| is_single && LARGE_VARIABLES.contains(&size);
+    let has_large = |function: &Function| {
+        function.instructions().any(|instruction| match instruction.operation {
+            Operation::Allocate { size, is_single, .. } => {
+                function.known_bits(size).is_some_and(|size| is_large(size, is_single))
+            }
+            _ => false,
+        })
+    };
+    if !module.functions.raw.par_iter().any(has_large) {
+        return;
+    }
+    let graph = CallGraph::new(module);
+    if !module.functions.iter_enumerated().any(|(id, function)| graph.is_recursive(id) && has_large(function))
+    {
+        return;
+    }
+    let escapes = Escapes::new(module, &graph);
+    let cold = ColdFunctions::new(module);
+    edit_bodies(module, |id, function| {
+        if !graph.is_recursive(id) {
+            return;
         }
+        remove_unreachable_blocks(function);
+        let may_recur = |instruction: &Instruction| match instruction.operation {
+            Operation::Call { function: callee, .. } => graph.component_of(callee) == graph.component_of(id),
+            ref other => matches!(other, Operation::CallIndirect { .. }),
+        };
+        let spans_recursion = |lifetime: &Lifetime| {
+            let mut spans = lifetime.spans.iter();
+            spans.any(|(block, indices)| {
+                function.blocks[*block].instructions[indices.clone()].iter().any(may_recur)
+            })
+        };
+        let allocations = allocations(function, escapes.confined(id), is_large);
+        let chosen =
+            choose(id, function, &escapes, &cold, allocations, *LARGE_VARIABLES.end(), spans_recursion);
+        move_to_stack(function, chosen);
     });
 }
 
@@ -61,13 +109,17 @@ fn choose(
     function: &Function,
     escapes: &Escapes,
     cold: &ColdFunctions,
+    mut allocations: Vec<Allocation>,
     mut room: u64,
+    is_wanted: impl Fn(&Lifetime) -> bool,
 ) -> Vec<(Allocation, Lifetime)> {
+    if allocations.is_empty() {
+        return Vec::new();
+    }
     let flow = ControlFlow::new(function);
     let loops = Loops::new(&flow, &Dominators::new(&flow));
     let is_dead_end: IndexVec<_, bool> =
         function.blocks.iter().map(|block| cold.is_dead_end(block)).collect();
-    let mut allocations = allocations(function, escapes.confined(id));
     allocations.sort_by_key(|each| (is_dead_end[each.site.block], Reverse(loops.depth(each.site.block))));
 
     let matters = |point: &Point| match *point {
@@ -80,7 +132,7 @@ fn choose(
     let mut chosen = Vec::new();
     for allocation in allocations {
         let Some(rest) = room.checked_sub(slot_size(allocation.size).into()) else { continue };
-        let Some(mut lifetime) = lifetimes.of(allocation.object) else { continue };
+        let Some(mut lifetime) = lifetimes.of(allocation.object).filter(&is_wanted) else { continue };
         lifetime.ends.retain(|point| allocation.destructor.is_some() && matters(point));
         lifetime.side_entries.retain(|point| !lifetime.ends.is_empty() && matters(point));
         if lifetime.side_entries.is_empty() || allocation.size <= SIDE_ENTRY_LIMIT {
@@ -91,17 +143,18 @@ fn choose(
     chosen
 }
 
-/// The allocations of those objects whose size is constant and not huge.
-fn allocations(function: &Function, objects: &[Value]) -> Vec<Allocation> {
+/// The allocations of those objects whose size is constant, and that `suits` given that size and
+/// whether the object is a single value.
+fn allocations(function: &Function, objects: &[Value], suits: impl Fn(u64, bool) -> bool) -> Vec<Allocation> {
     let objects: FxHashSet<Value> = objects.iter().copied().collect();
     let mut allocations = Vec::new();
     for (block, data) in function.blocks.iter_enumerated() {
         for (index, &Instruction { ref results, ref operation, location }) in
             data.instructions.iter().enumerate()
         {
-            if let Operation::Allocate { size, destructor, is_zeroed } = *operation
+            if let Operation::Allocate { size, destructor, is_zeroed, is_single } = *operation
                 && objects.contains(&results[0])
-                && let Some(size) = function.known_bits(size).filter(|&size| size <= FRAME_LIMIT)
+                && let Some(size) = function.known_bits(size).filter(|&size| suits(size, is_single))
             {
                 let (site, object, size) = (Site { block, index }, results[0], size as u32);
                 allocations.push(Allocation { site, location, object, size, destructor, is_zeroed });
