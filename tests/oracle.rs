@@ -1,11 +1,16 @@
 //! Compares the standard library with Go's on seeded random values.
 //!
 //! Each program in `tests/oracle` is, together with `random.ori`, both Ori and Go. Built as either, it
-//! must print the same bytes. Without `go` on the path the tests are skipped, unless `CI` is set.
+//! must print the same bytes, on both targets.
+
+#[path = "support/machines.rs"]
+mod machines;
 
 use std::fs;
 use std::path::Path;
 use std::process::Command;
+
+const ORIC: &str = env!("CARGO_BIN_EXE_oric");
 
 #[test]
 fn floats_convert_as_in_go() {
@@ -33,41 +38,50 @@ fn strings_and_bytes_behave_as_in_go() {
 }
 
 fn compare_with_go(program: &str) {
-    if Command::new("go").arg("version").output().is_err() {
-        assert!(std::env::var_os("CI").is_none(), "CI needs `go` on the path");
-        eprintln!("skipped {program}: `go` is not on the path");
+    if !machines::can_use("go") {
         return;
     }
     let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
     let sources = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/oracle");
     for name in [program, "random"] {
         let source = sources.join(name).with_extension("ori");
         for extension in ["ori", "go"] {
-            fs::copy(&source, folder.path().join(name).with_extension(extension)).unwrap();
+            fs::copy(&source, folder.join(name).with_extension(extension)).unwrap();
         }
     }
-    fs::write(folder.path().join("go.mod"), "module oracle\n\ngo 1.22\n").unwrap();
+    fs::write(folder.join("go.mod"), "module oracle\n\ngo 1.22\n").unwrap();
 
-    let expected = run_folder("go", folder.path());
-    let found = run_folder(env!("CARGO_BIN_EXE_oric"), folder.path());
+    let expected = lines_from(folder, "go", &["run", "."]);
     assert!(expected.len() > 10_000, "{program} printed only {} lines in Go", expected.len());
-    if let Some(line) = (0..expected.len().max(found.len())).find(|&at| expected.get(at) != found.get(at)) {
-        let show = |lines: &[Vec<u8>], at: usize| {
-            lines.get(at).map_or("(no line)".into(), |text| String::from_utf8_lossy(text).into_owned())
-        };
-        panic!(
-            "{program} differs at line {}\n after: {}\n    Go: {}\n   Ori: {}",
-            line + 1,
-            show(&expected, line.wrapping_sub(1)),
-            show(&expected, line),
-            show(&found, line),
-        );
+    assert_same(&expected, &lines_from(folder, ORIC, &["run", "."]), "this machine");
+
+    let (target, emulator) = (machines::foreign_target(), machines::emulator());
+    if machines::can_use(&emulator) {
+        lines_from(folder, ORIC, &["build", ".", "--target", &target, "-o", "foreign"]);
+        assert_same(&expected, &lines_from(folder, &emulator, &["./foreign"]), &target);
     }
 }
 
-/// The lines that the folder's program prints when that compiler runs it.
-fn run_folder(compiler: &str, folder: &Path) -> Vec<Vec<u8>> {
-    let output = Command::new(compiler).args(["run", "."]).current_dir(folder).output().unwrap();
-    assert!(output.status.success(), "`{compiler} run` failed:\n{}", String::from_utf8_lossy(&output.stderr));
+/// What a command prints. It must succeed.
+fn lines_from(folder: &Path, command: &str, arguments: &[&str]) -> Vec<Vec<u8>> {
+    let output = Command::new(command).args(arguments).current_dir(folder).output().unwrap();
+    assert!(output.status.success(), "`{command}` failed:\n{}", String::from_utf8_lossy(&output.stderr));
     output.stdout.split(|&byte| byte == b'\n').map(<[u8]>::to_vec).collect()
+}
+
+fn assert_same(expected: &[Vec<u8>], found: &[Vec<u8>], machine: &str) {
+    let show = |lines: &[Vec<u8>], index: usize| {
+        lines.get(index).map_or("(no line)".into(), |line| line.escape_ascii().to_string())
+    };
+    let count = expected.len().max(found.len());
+    if let Some(index) = (0..count).find(|&index| expected.get(index) != found.get(index)) {
+        panic!(
+            "on {machine}, line {} differs\n after: {}\n    Go: {}\n   Ori: {}",
+            index + 1,
+            show(expected, index.wrapping_sub(1)),
+            show(expected, index),
+            show(found, index),
+        );
+    }
 }
