@@ -1,0 +1,142 @@
+//! The ways to build a program, and what it does when run.
+
+use std::fs;
+use std::os::unix::process::CommandExt;
+use std::path::Path;
+use std::process::{Command, Output};
+
+use crate::machines;
+use crate::program::{Program, source};
+
+/// Seconds of processor time, after which a compiler or a program is taken to hang.
+const BUILD_PATIENCE: u64 = 300;
+const RUN_PATIENCE: u64 = 10;
+const LEAK_STATUS: i32 = 3;
+/// What both languages say, in their own sentences, for each kind of panic.
+const CAUSES: [&str; 7] = [
+    "index out of range",
+    "slice bounds",
+    "by zero",
+    "nil pointer",
+    "negative shift",
+    "conversion",
+    "given up",
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Way {
+    /// The others are compared with this one.
+    Unoptimised,
+    Optimised,
+    CheckMemory,
+    Foreign,
+    Go,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// The compiler's status, and its first complaint.
+    NotBuilt(Option<i32>, String),
+    Ran {
+        status: Option<i32>,
+        output: String,
+        first_error: String,
+    },
+}
+
+impl Way {
+    /// Builds the programs into one executable, and runs each in a process of its own.
+    pub fn outcomes(self, oric: &Path, programs: &[&Program]) -> Vec<Outcome> {
+        let folder = tempfile::tempdir().expect("a temporary folder can be made");
+        let built = self.build(oric, folder.path(), &source(programs));
+        if !built.status.success() {
+            let errors = String::from_utf8_lossy(&built.stderr);
+            let complaints =
+                errors.lines().filter(|line| !line.contains("warning:") && !line.contains("note:"));
+            let complaint = complaints.take(3).collect::<Vec<_>>().join("\n");
+            return vec![Outcome::NotBuilt(built.status.code(), complaint); programs.len()];
+        }
+        programs.iter().map(|program| self.run(&folder.path().join("program"), program)).collect()
+    }
+
+    fn build(self, oric: &Path, folder: &Path, source: &str) -> Output {
+        let write = |name, text| fs::write(folder.join(name), text).expect("a temporary file can be written");
+        let mut command = Command::new(if self == Way::Go { Path::new("go") } else { oric });
+        command.current_dir(folder).args(["build", "-o", "program"]);
+        if self == Way::Go {
+            write("go.mod", "module random\n\ngo 1.22\n");
+            write("main.go", source);
+            command.args(["-gcflags=-N -l -dwarf=false", "-ldflags=-s -w"]).env("GOGC", "400");
+        } else {
+            write("main.ori", source);
+            command.args(["--message-format=short", "main.ori"]).args(self.options());
+        }
+        finish(&mut command, BUILD_PATIENCE)
+    }
+
+    fn options(self) -> Vec<String> {
+        match self {
+            Way::Unoptimised => vec!["-O0".to_owned()],
+            Way::Optimised => vec!["--verify".to_owned()],
+            Way::CheckMemory => vec!["--check-memory".to_owned()],
+            Way::Foreign => vec![format!("--target={}", machines::foreign_target())],
+            Way::Go => Vec::new(),
+        }
+    }
+
+    fn run(self, executable: &Path, program: &Program) -> Outcome {
+        let mut command = Command::new(executable);
+        if self == Way::Foreign {
+            command = Command::new(machines::emulator());
+            command.arg(executable);
+        }
+        let ran = finish(command.arg(program.seed.to_string()), RUN_PATIENCE);
+        let mut status = ran.status.code();
+        let [mut output, mut errors] = [ran.stdout, ran.stderr].map(|bytes| bytes.escape_ascii().to_string());
+        if self == Way::Go {
+            // Go's `println` writes to standard error, and importing `fmt` would slow every build.
+            output = errors;
+            errors = output.split_off(output.find("panic: ").unwrap_or(output.len()));
+        }
+        if status == Some(LEAK_STATUS) && program.style.may_leak {
+            (status, errors) = (Some(0), String::new());
+        }
+        Outcome::Ran {
+            status,
+            output,
+            first_error: errors.split("\\n").next().unwrap_or_default().to_owned(),
+        }
+    }
+
+    /// Whether an outcome of this way is right, given that of the unoptimised build.
+    pub fn agrees(self, outcome: &Outcome, reference: &Outcome) -> bool {
+        match (outcome, reference) {
+            (Outcome::Ran { status: Some(0 | 2), first_error, .. }, _) if self == Way::Unoptimised => {
+                first_error.is_empty() || cause(first_error).is_some()
+            }
+            _ if self == Way::Unoptimised => false,
+            (
+                Outcome::Ran { status, output, first_error },
+                Outcome::Ran { status: s, output: o, first_error: e },
+            ) if self == Way::Go => (status, output, cause(first_error)) == (s, o, cause(e)),
+            _ => outcome == reference,
+        }
+    }
+}
+
+fn cause(message: &str) -> Option<&'static str> {
+    CAUSES.into_iter().find(|cause| message.contains(cause))
+}
+
+/// The limit is on processor time, so that a busy machine causes no failure.
+fn finish(command: &mut Command, seconds: u64) -> Output {
+    let limit = libc::rlimit { rlim_cur: seconds, rlim_max: seconds };
+    // SAFETY: `setrlimit` is a bare system call, which may be made between `fork` and `exec`.
+    unsafe {
+        command.pre_exec(move || match libc::setrlimit(libc::RLIMIT_CPU, &limit) {
+            0 => Ok(()),
+            _ => Err(std::io::Error::last_os_error()),
+        });
+    }
+    command.output().unwrap_or_else(|error| panic!("cannot run {:?}: {error}", command.get_program()))
+}
