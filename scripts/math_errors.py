@@ -114,8 +114,8 @@ def main():
         for arguments in calls[name]
     ]
     program = Path(__file__).parent.parent / "tests/math_oracle/evaluate.ori"
-    run = subprocess.run([oric, "run", program], input="\n".join(lines), stdout=subprocess.PIPE, text=True, check=True)
-    results = map(int, run.stdout.split())
+    output = subprocess.check_output([oric, "run", program], input="\n".join(lines), text=True)
+    results = map(int, output.split())
 
     is_within_an_ulp = True
     for name, (reference, _) in FUNCTIONS.items():
