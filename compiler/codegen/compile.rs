@@ -7,13 +7,16 @@ use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::ExternalName;
 use cranelift_codegen::print_errors::pretty_error;
+use cranelift_codegen::settings::OptLevel;
 use cranelift_codegen::{CodegenError, CompiledCode, Context, FinalizedMachReloc, FinalizedRelocTarget, ir};
 
+use super::isolate::isolate_fixed_registers;
 use super::trace::{FrameId, Frames};
 use super::translate::translate;
 use super::{FunctionTooLarge, Program};
 use crate::fault;
 use crate::mir::Function;
+use crate::mir::analysis::ControlFlow;
 
 pub struct MachineCode {
     pub bytes: Vec<u8>,
@@ -80,13 +83,32 @@ pub fn compile(
     function: &Function,
     context: &mut Context,
 ) -> Result<CompiledCode, FunctionTooLarge> {
-    match context.compile(&*program.isa, &mut ControlPlane::default()).map_err(|error| error.inner) {
-        Ok(_) => Ok(context.take_compiled_code().expect("it has just been compiled")),
+    match run_cranelift(program, function, context) {
+        Ok(code) => Ok(code),
         Err(CodegenError::ImplLimitExceeded | CodegenError::CodeTooLarge) => {
             Err(FunctionTooLarge { name: function.name.clone() })
         }
         Err(error) => panic!("Cranelift rejected a function:\n{}", pretty_error(&context.func, error)),
     }
+}
+
+fn run_cranelift(
+    program: &Program,
+    function: &Function,
+    context: &mut Context,
+) -> Result<CompiledCode, CodegenError> {
+    let (isa, control) = (&*program.isa, &mut ControlPlane::default());
+    if isa.flags().opt_level() == OptLevel::None || !ControlFlow::new(function).has_loop() {
+        context.compile(isa, control).map_err(|error| error.inner)?;
+        return Ok(context.take_compiled_code().expect("it has just been compiled"));
+    }
+    context.optimize(isa, control)?;
+    isolate_fixed_registers(&mut context.func, program.target);
+    context.flowgraph();
+    context.verify_if(isa)?;
+    let Context { func, domtree, want_disasm, .. } = context;
+    let code = isa.compile_function(func, domtree, &mut Default::default(), *want_disasm, control)?;
+    Ok(code.apply_params(&func.params))
 }
 
 fn relocation(found: &FinalizedMachReloc, function: &ir::Function) -> Relocation {

@@ -5,6 +5,7 @@
 
 mod compile;
 mod inventory;
+mod isolate;
 mod layout;
 mod listing;
 mod machine;
