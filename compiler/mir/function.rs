@@ -163,10 +163,12 @@ pub struct Function {
     /// The runtime's word that nothing reached from an argument outlives a call, whatever the body
     /// exposes or detaches.
     pub keeps_no_argument: bool,
-    /// The positions of the parameters that are lengths or capacities, and so not negative.
+    /// The positions of the parameters that are never negative, such as lengths and capacities.
     pub length_parameters: Vec<usize>,
     /// Likewise of the results.
     pub length_results: Vec<usize>,
+    /// The positions of the parameters that no caller passes nil for.
+    pub non_nil_parameters: Vec<usize>,
     /// From the counted stage on, which parameters the function consumes; it borrows the others.
     /// Results are always owned, and a function whose address is taken borrows everything.
     pub owned_parameters: Vec<bool>,
@@ -194,6 +196,7 @@ impl Function {
             keeps_no_argument: false,
             length_parameters: Vec::new(),
             length_results: Vec::new(),
+            non_nil_parameters: Vec::new(),
             borrowed_block_parameters: Vec::new(),
             blocks: IndexVec::new(),
             values: IndexVec::new(),

@@ -2,12 +2,14 @@
 //!
 //! No pass may change what a program prints, which failure it meets first, or the trace of that failure.
 
+mod arguments;
 mod cold;
-mod constant_globals;
+mod constants;
 mod context;
 mod duplicate;
 mod expression;
 mod inline;
+mod interval_tests;
 mod loops;
 mod memory;
 mod ranges;
@@ -51,13 +53,16 @@ enum Pass {
 
 const PASSES: &[(&str, Pass)] = &[
     ("unreachable", Pass::Required(|module, _| unreachable::run_with_blocks(module))),
-    ("globals", Pass::Module(|module, _| constant_globals::run(module))),
+    ("constants", Pass::Module(|module, _| constants::run(module))),
     ("inline", Pass::Module(|module, options| inline::run(module, options, Round::First))),
     ("unreachable", Pass::Module(|module, _| unreachable::run(module))),
+    ("constants", Pass::Module(|module, _| constants::run(module))),
+    ("arguments", Pass::Module(arguments::run)),
     ("inline", Pass::Module(|module, options| inline::run(module, options, Round::Second))),
     ("unreachable", Pass::Module(|module, _| unreachable::run(module))),
     ("ranges", Pass::Function(ranges::run)),
     ("switches", Pass::Function(switches::run)),
+    ("intervals", Pass::Function(interval_tests::run)),
     ("selects", Pass::Function(selects::run)),
     ("rotate", Pass::Function(loops::rotate::run)),
     ("hoist", Pass::Function(loops::hoist::run)),

@@ -57,6 +57,9 @@ pub(super) fn run(
     for &index in &function.length_parameters {
         walk.facts.narrow(function.blocks[Function::ENTRY].parameters[index], Interval::NON_NEGATIVE);
     }
+    for &index in &function.non_nil_parameters {
+        walk.facts.narrow(function.blocks[Function::ENTRY].parameters[index], Interval::POSITIVE);
+    }
     let mut marks: Vec<Mark> = Vec::new();
     for &block in dominators.preorder() {
         if let Some(mark) = marks.drain(dominators.depth(block)..).next() {
