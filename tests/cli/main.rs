@@ -2,6 +2,7 @@
 
 mod executables;
 mod files;
+mod limits;
 #[path = "../support/machines.rs"]
 mod machines;
 mod messages;
