@@ -142,6 +142,18 @@ impl Generator {
                 if self.risks() {
                     return Some(self.declare(&member, code!("@.({member})", subject)));
                 }
+                if self.dice.percent(50) {
+                    let cases = interface.members.iter().map(|member| {
+                        let (names, body) = self.block_with(std::slice::from_ref(member), true);
+                        let name = &names[0];
+                        code!("case {member}:\n{name} := held\n@", body)
+                    });
+                    return Some(code!(
+                        "switch held := @.(type) {{\n@}}",
+                        subject,
+                        Code::sequence(cases.collect())
+                    ));
+                }
                 let (names, body) = self.block_with(std::slice::from_ref(&member), true);
                 let name = &names[0];
                 Some(code!("if {name}, ok := @.({member}); ok {{\n@}}", subject, body))

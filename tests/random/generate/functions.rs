@@ -84,6 +84,23 @@ impl Generator {
         code!("(func@)", function)
     }
 
+    /// Replaces a function value with a closure that calls it.
+    pub(super) fn wrap_function(&mut self) -> Option<Code> {
+        let (place, Type::Function(signature)) =
+            self.place_where(Purpose::Update, |ty| matches!(ty, Type::Function(_)))?
+        else {
+            return None;
+        };
+        let inner = self.name("inner");
+        let names: Vec<String> = signature.parameters.iter().map(|_| self.name("v")).collect();
+        let parameters = names.iter().zip(&signature.parameters).map(|(name, ty)| format!("{name} {ty}"));
+        let (parameters, arguments) = (comma_separated(parameters), comma_separated(&names));
+        let result = &signature.results[0];
+        let outer = format!("func({parameters}) {result} {{\nnote(1)\nreturn {inner}({arguments})\n}}");
+        (self.repeats < 10 && !self.body.is_leaf)
+            .then(|| code!("{inner} := @\n@ = {outer}", place.clone(), place))
+    }
+
     pub(super) fn method_value(&mut self) -> Option<Code> {
         let may_leak = self.style.may_leak;
         let fits = |ty: &Type| ty.has_method() && (ty.rank() < CLOSURE_RANK || may_leak);

@@ -9,6 +9,7 @@
 mod checksums;
 mod control;
 mod functions;
+mod idioms;
 mod kernels;
 mod numbers;
 mod palette;

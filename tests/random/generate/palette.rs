@@ -88,6 +88,9 @@ impl Generator {
                 Type::Array(self.dice.pick(&[5, 9, 17]), Rc::new(self.dice.pick(&self.palette[..4])));
             fields.insert(self.dice.below(fields.len() + 1), filler);
         }
+        if self.dice.percent(8) {
+            fields.extend((0..13).map(|_| self.dice.pick(&self.palette[..4])));
+        }
         let receiver = self.dice.pick(&[None, Some(Receiver::Value), Some(Receiver::Pointer)]);
         Type::Struct(Rc::new(Struct { name: self.name("S") + "$", fields, receiver }))
     }

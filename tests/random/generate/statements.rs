@@ -4,7 +4,7 @@ use super::Generator;
 use super::control::DEEPEST_NESTING;
 use super::places::Purpose;
 use crate::code::{Code, code};
-use crate::types::{INT, Type};
+use crate::types::Type;
 
 /// Gives nothing if the scope lacks what the statement needs.
 type Writer = fn(&mut Generator) -> Option<Code>;
@@ -20,6 +20,7 @@ const SIMPLE: &[(usize, Writer)] = &[
     (8, Generator::change_slice),
     (6, Generator::change_map),
     (6, Generator::relink),
+    (4, Generator::wrap_function),
     (14, Generator::call_statement),
     (7, Generator::observe),
     (6, Generator::early_exit),
@@ -30,6 +31,9 @@ const COMPOUND: &[(usize, Writer)] = &[
     (14, Generator::counted_loop),
     (10, Generator::range_loop),
     (8, Generator::walk_list),
+    (8, Generator::rework_list),
+    (8, Generator::rework_slice),
+    (8, Generator::carry_round_loop),
     (4, Generator::accumulate),
     (5, Generator::switch_on_integer),
     (12, Generator::switch_on_kind),
@@ -150,7 +154,12 @@ impl Generator {
             1..=2 => self.constant(&Type::String),
             _ => code!("clip(@)", self.value(&Type::String, 1)),
         };
-        Some(code!("if len(@) < 90 {{\n@ += @\n}}", text.clone(), text, more))
+        let extension = match self.dice.below(6) {
+            0 => code!("@ = @ + @ + @", text.clone(), text.clone(), more, text.clone()),
+            1 => code!("@ = @ + @", text.clone(), text.clone(), more),
+            _ => code!("@ += @", text.clone(), more),
+        };
+        Some(code!("if len(@) < 90 {{\n@\n}}", text, extension))
     }
 
     fn change_slice(&mut self) -> Option<Code> {
@@ -169,22 +178,6 @@ impl Generator {
         let (append, trim) =
             (code!("@ = append(@)", items(), arguments), code!("@ = exact(@)", items(), items()));
         Some(code!("if len(@) < 20 {{\n@\n@\n}}", items(), append, trim))
-    }
-
-    /// Appends to a slice that nothing else refers to, which may therefore keep its spare capacity.
-    fn accumulate(&mut self) -> Option<Code> {
-        let (element, list) = (self.any_type(), self.name("list"));
-        let turns = self.dice.within(1..=11);
-        let (turn, item) = self.repeated(turns as usize, |this| {
-            this.scoped(|this| (this.bind(&INT, false), this.operand(&element, 2)))
-        })?;
-        let result = self.declare(&element.slice(), code!("exact({list})"));
-        let append = code!("{list} = append({list}, @)", item);
-        Some(code!(
-            "var {list} []{element}\nfor {turn} := 0; {turn} < {turns}; {turn}++ {{\n@\n}}\n@",
-            append,
-            result
-        ))
     }
 
     fn change_map(&mut self) -> Option<Code> {

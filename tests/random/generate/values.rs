@@ -99,14 +99,35 @@ impl Generator {
             (0..=2, Some(array)) => code!("@[:]", self.place(&array, Purpose::Address)?),
             (3, _) => code!("exact(append(few(@), @))", self.value(ty, depth), self.operand(element, depth)),
             (4, _) => code!("exact(append(few(@), few(@)...))", self.value(ty, depth), self.value(ty, 0)),
-            (5, _) => code!("@[:1]", self.value(ty, depth)),
+            (5, _) if self.dice.percent(50) => code!("@[:1]", self.value(ty, depth)),
+            (5, _) => code!("@[0:1:1]", self.value(ty, depth)),
             _ if self.risks() => code!("@[:1+@&3]", self.value(ty, depth), self.value(&INT, 0)),
             _ => code!("part(@, @, @)", self.value(ty, depth), self.operand(&INT, 0), self.operand(&INT, 0)),
         })
     }
 
-    fn literal(&mut self, ty: &Type, depth: usize) -> Code {
+    /// One that the compiler can put in static data.
+    fn constant_literal(&mut self, ty: &Type) -> Option<Code> {
+        let parts = match ty {
+            _ if ty.is_basic() => return Some(self.constant(ty)),
+            _ if ty.size() > 24 => return None,
+            Type::Array(length, element) => vec![(**element).clone(); *length],
+            Type::Slice(element) => vec![(**element).clone(); self.dice.pick(&[1, 2, 6])],
+            Type::Struct(record) => record.fields.clone(),
+            _ => return None,
+        };
+        let parts = parts.iter().map(|part| self.constant_literal(part)).collect::<Option<_>>()?;
+        Some(code!("{ty}{{@}}", Code::list(parts)))
+    }
+
+    pub(super) fn literal(&mut self, ty: &Type, depth: usize) -> Code {
         match ty {
+            Type::Array(..) | Type::Slice(_) | Type::Struct(_)
+                if self.dice.percent(25)
+                    && let Some(table) = self.constant_literal(ty) =>
+            {
+                code!("(@)", table)
+            }
             // A string that is in the heap.
             Type::String if self.dice.percent(60) => code!("(id(@) + \"+\")", self.constant(ty)),
             Type::Bool | Type::Integer { .. } | Type::Float { .. } | Type::String => {
