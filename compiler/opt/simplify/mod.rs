@@ -21,8 +21,8 @@ pub fn run(function: &mut Function, context: Context) {
     for round in 1..=ROUNDS {
         let mut flow = ControlFlow::new(function);
         let has_loop = flow.has_loop();
-        let removed_edges = values::run(function, &flow, parameters::trivial(function, &flow), context);
-        if removed_edges {
+        let changed_edges = values::run(function, &flow, parameters::trivial(function, &flow), context);
+        if changed_edges {
             flow = ControlFlow::new(function);
         }
         dead_code::run(function, &flow);
@@ -32,7 +32,7 @@ pub fn run(function: &mut Function, context: Context) {
         let removed_branches = blocks::run(function, &flow);
         remove_unreachable_blocks(function);
         let threaded = round < ROUNDS && threading::run(function);
-        if !(threaded || removed_branches || removed_edges && has_loop) {
+        if !(threaded || removed_branches || changed_edges && has_loop) {
             return;
         }
     }

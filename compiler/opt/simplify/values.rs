@@ -49,10 +49,10 @@ pub struct Walk<'a> {
     block: Block,
     location: Location,
     output: Vec<Instruction>,
-    removed_edges: bool,
+    changed_edges: bool,
 }
 
-/// Gives whether any edge was removed. Blocks that became unreachable are left as they were.
+/// Gives whether any edge was removed or moved, which spoils `flow`. Blocks that became unreachable are left as they were.
 pub fn run(
     function: &mut Function,
     flow: &ControlFlow,
@@ -74,7 +74,7 @@ pub fn run(
         block: Function::ENTRY,
         location: Location::new(0),
         output: Vec::new(),
-        removed_edges: false,
+        changed_edges: false,
         function,
     };
     walk.arrivals[Function::ENTRY] = Arrivals::Many;
@@ -83,7 +83,7 @@ pub fn run(
             walk.visit(block, flow.is_loop_header(block));
         }
     }
-    walk.removed_edges
+    walk.changed_edges
 }
 
 impl Walk<'_> {
@@ -114,7 +114,7 @@ impl Walk<'_> {
         let mut input = std::mem::take(&mut data.instructions);
         self.output.reserve(input.len());
         if !input.drain(..).all(|instruction| self.instruction(instruction)) {
-            self.removed_edges |= terminator.edge(0).is_some();
+            self.changed_edges |= terminator.edge(0).is_some();
             terminator = Terminator::Unreachable;
         }
         self.terminator(&mut terminator);
@@ -190,6 +190,7 @@ impl Walk<'_> {
         {
             *condition = negated;
             std::mem::swap(then, otherwise);
+            self.changed_edges = true;
         }
         let (bits, condition) = match *terminator {
             Terminator::Branch { condition, .. } => (self.known(condition).map(u64::from), Some(condition)),
@@ -198,7 +199,7 @@ impl Walk<'_> {
         };
         if let Some(edge) = bits.and_then(|bits| terminator.edge(terminator.selected(bits))) {
             *terminator = Terminator::Jump(edge.clone());
-            self.removed_edges = true;
+            self.changed_edges = true;
         }
 
         for (index, edge) in terminator.edges().enumerate() {
