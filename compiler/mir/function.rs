@@ -100,13 +100,13 @@ pub struct Instruction {
 }
 
 /// An edge of the control-flow graph, with the values of the block's parameters.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Edge {
     pub block: Block,
     pub arguments: Values,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Terminator {
     Jump(Edge),
     Branch {
@@ -169,6 +169,8 @@ pub struct Function {
     pub length_results: Vec<usize>,
     /// The positions of the parameters that no caller passes nil for.
     pub non_nil_parameters: Vec<usize>,
+    /// The inliner's guess that it is recursive or is called from a loop, at any remove.
+    pub runs_often: bool,
     /// From the counted stage on, which parameters the function consumes; it borrows the others.
     /// Results are always owned, and a function whose address is taken borrows everything.
     pub owned_parameters: Vec<bool>,
@@ -197,6 +199,7 @@ impl Function {
             length_parameters: Vec::new(),
             length_results: Vec::new(),
             non_nil_parameters: Vec::new(),
+            runs_often: false,
             borrowed_block_parameters: Vec::new(),
             blocks: IndexVec::new(),
             values: IndexVec::new(),
@@ -324,10 +327,12 @@ impl Terminator {
 
     /// The edge at `index` in the order of [`Terminator::edges`], in constant time.
     pub fn edge(&self, index: usize) -> Option<&Edge> {
-        match self {
-            Terminator::Switch { cases, .. } if index < cases.len() => Some(&cases[index].1),
-            Terminator::Switch { cases, otherwise, .. } => (index == cases.len()).then_some(otherwise),
-            _ => self.edges().nth(index),
+        match (self, index) {
+            (Terminator::Jump(edge) | Terminator::Branch { then: edge, .. }, 0)
+            | (Terminator::Branch { otherwise: edge, .. }, 1) => Some(edge),
+            (Terminator::Switch { cases, .. }, _) if index < cases.len() => Some(&cases[index].1),
+            (Terminator::Switch { cases, otherwise, .. }, _) if index == cases.len() => Some(otherwise),
+            _ => None,
         }
     }
 
@@ -342,14 +347,14 @@ impl Terminator {
         }
     }
 
-    pub fn edges(&self) -> impl Iterator<Item = &Edge> {
-        let (cases, last): (&[(u64, Edge)], _) = match self {
-            Terminator::Jump(edge) => (&[], [Some(edge), None]),
-            Terminator::Branch { then, otherwise, .. } => (&[], [Some(then), Some(otherwise)]),
-            Terminator::Switch { cases, otherwise, .. } => (cases, [Some(otherwise), None]),
-            Terminator::Return(_) | Terminator::Unreachable => (&[], [None, None]),
+    pub fn edges(&self) -> impl ExactSizeIterator<Item = &Edge> {
+        let count = match self {
+            Terminator::Jump(_) => 1,
+            Terminator::Branch { .. } => 2,
+            Terminator::Switch { cases, .. } => cases.len() + 1,
+            Terminator::Return(_) | Terminator::Unreachable => 0,
         };
-        cases.iter().map(|(_, edge)| edge).chain(last.into_iter().flatten())
+        (0..count).map(|index| self.edge(index).expect("the edges were counted"))
     }
 
     pub fn edges_mut(&mut self) -> impl Iterator<Item = &mut Edge> {
@@ -369,7 +374,9 @@ impl Terminator {
             Terminator::Return(values) => values.iter().copied().for_each(&mut visit),
             Terminator::Jump(_) | Terminator::Unreachable => {}
         }
-        self.edges().flat_map(|edge| &edge.arguments).copied().for_each(visit);
+        for edge in self.edges() {
+            edge.arguments.iter().copied().for_each(&mut visit);
+        }
     }
 
     pub fn for_each_operand_mut(&mut self, mut visit: impl FnMut(&mut Value)) {

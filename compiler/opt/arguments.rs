@@ -5,9 +5,9 @@
 use index_vec::{IndexVec, index_vec};
 use rayon::prelude::*;
 
-use super::context::{Context, ModuleFacts};
+use super::context::Shared;
 use super::expression::{Definitions, Expression};
-use super::{Options, tidy};
+use super::tidy;
 use crate::mir::analysis::{CallGraph, ControlFlow, Dominators};
 use crate::mir::edit::Substitution;
 use crate::mir::{
@@ -56,10 +56,9 @@ struct Argument {
     from: Option<usize>,
 }
 
-pub fn run(module: &mut Module, options: &Options) {
+pub fn run(module: &mut Module, shared: Shared) {
     let knowledge = solve(module);
-    let facts = ModuleFacts::new(module);
-    let context = Context { facts: &facts, data: &module.data, options };
+    let context = shared.with(&module.data);
     let functions = module.functions.raw.par_iter_mut().zip(&knowledge.raw);
     functions.filter(|(function, _)| function.has_body()).for_each(|(function, knowledge)| {
         let mut substitution = Substitution::default();

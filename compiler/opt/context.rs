@@ -7,7 +7,8 @@ use super::Options;
 use crate::mir::analysis::{CallGraph, EffectTable};
 use crate::mir::{Data, DataId, FunctionId, Inlining, Module, Region, Signature, Stage};
 
-/// Passes over functions keep these facts true, so they are gathered again only after a module pass.
+/// Passes keep these facts true, though not exact. After expansion, the effects still tell which functions
+/// never return, but not what they write.
 pub struct ModuleFacts {
     pub stage: Stage,
     pub effects: EffectTable,
@@ -46,6 +47,20 @@ impl ModuleFacts {
     }
 }
 
+/// What a pass over the module is given. It borrows nothing of the module.
+#[derive(Clone, Copy)]
+pub struct Shared<'a> {
+    pub facts: &'a ModuleFacts,
+    pub options: &'a Options,
+}
+
+impl<'a> Shared<'a> {
+    pub fn with(self, data: &'a IndexVec<DataId, Data>) -> Context<'a> {
+        Context { facts: self.facts, data, options: self.options }
+    }
+}
+
+/// What a pass over one function is given.
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub facts: &'a ModuleFacts,

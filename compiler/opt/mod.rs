@@ -12,6 +12,7 @@ mod inline;
 mod interval_tests;
 mod loops;
 mod memory;
+mod merge;
 mod ranges;
 mod selects;
 mod simplify;
@@ -22,7 +23,7 @@ mod unreachable;
 
 use rayon::prelude::*;
 
-use self::context::{Context, ModuleFacts};
+use self::context::{Context, ModuleFacts, Shared};
 use self::inline::Round;
 use crate::mir::edit::remove_unreachable_blocks;
 use crate::mir::{self, Function, Module, Stage};
@@ -46,7 +47,9 @@ impl Options {
 #[derive(Clone, Copy)]
 enum Pass {
     Required(fn(&mut Module, &Options)),
-    Module(fn(&mut Module, &Options)),
+    /// Has the facts about the module gathered afresh.
+    Analysis,
+    Module(fn(&mut Module, Shared)),
     /// Runs on all cores, and gives whether it left the function in need of simplifying.
     Function(fn(&mut Function, Context) -> bool),
 }
@@ -54,11 +57,12 @@ enum Pass {
 const PASSES: &[(&str, Pass)] = &[
     ("unreachable", Pass::Required(|module, _| unreachable::run_with_blocks(module))),
     ("constants", Pass::Module(|module, _| constants::run(module))),
-    ("inline", Pass::Module(|module, options| inline::run(module, options, Round::First))),
+    ("inline", Pass::Module(|module, shared| inline::run(module, shared, Round::First))),
     ("unreachable", Pass::Module(|module, _| unreachable::run(module))),
+    ("analysis", Pass::Analysis),
     ("constants", Pass::Module(|module, _| constants::run(module))),
     ("arguments", Pass::Module(arguments::run)),
-    ("inline", Pass::Module(|module, options| inline::run(module, options, Round::Second))),
+    ("inline", Pass::Module(|module, shared| inline::run(module, shared, Round::Second))),
     ("unreachable", Pass::Module(|module, _| unreachable::run(module))),
     ("ranges", Pass::Function(ranges::run)),
     ("switches", Pass::Function(switches::run)),
@@ -73,15 +77,16 @@ const PASSES: &[(&str, Pass)] = &[
     ("frames", Pass::Required(|module, _| ownership::promote_recursive_variables(module))),
     ("count", Pass::Required(|module, options| ownership::count(module, options.optimise))),
     ("expand", Pass::Required(|module, options| ownership::expand(module, options.optimise))),
-    ("inline", Pass::Module(|module, options| inline::run(module, options, Round::Runtime))),
+    ("fast-paths", Pass::Module(inline::fast_paths::run)),
     ("simplify", Pass::Function(|_, _| true)),
     ("version", Pass::Function(loops::version::run)),
+    ("merge", Pass::Module(|module, _| merge::run(module))),
     ("unreachable", Pass::Required(|module, _| unreachable::run_with_blocks(module))),
 ];
 
 /// The names that `Options::disabled` may hold, in order of first use.
 pub fn optional_passes() -> Vec<&'static str> {
-    let optional = PASSES.iter().filter(|(_, pass)| !matches!(pass, Pass::Required(_)));
+    let optional = PASSES.iter().filter(|(_, pass)| matches!(pass, Pass::Module(_) | Pass::Function(_)));
     optional.map(|&(name, _)| name).collect::<indexmap::IndexSet<_>>().into_iter().collect()
 }
 
@@ -101,13 +106,11 @@ pub fn run(module: &mut Module, options: &Options, observe: &mut dyn FnMut(&'sta
 
 fn apply(pass: Pass, module: &mut Module, options: &Options, facts: &mut Option<ModuleFacts>) {
     match pass {
-        Pass::Required(run) | Pass::Module(run) => {
-            *facts = None;
-            run(module, options);
-        }
+        Pass::Required(run) => run(module, options),
+        Pass::Analysis => *facts = Some(ModuleFacts::new(module)),
+        Pass::Module(run) => run(module, Shared { facts: current(facts, module), options }),
         Pass::Function(run) => {
-            let facts = facts.get_or_insert_with(|| ModuleFacts::new(module));
-            let context = Context { facts, data: &module.data, options };
+            let context = Context { facts: current(facts, module), data: &module.data, options };
             let bodies = module.functions.raw.par_iter_mut().filter(|function| function.has_body());
             bodies.for_each(|function| {
                 blaming(function, |function| {
@@ -118,6 +121,15 @@ fn apply(pass: Pass, module: &mut Module, options: &Options, facts: &mut Option<
             });
         }
     }
+}
+
+/// An unoptimised build never needs the facts, so they are first gathered on demand.
+fn current<'a>(facts: &'a mut Option<ModuleFacts>, module: &Module) -> &'a ModuleFacts {
+    // Expansion may add functions.
+    facts.take_if(|facts| facts.callees.len() != module.functions.len());
+    let facts = facts.get_or_insert_with(|| ModuleFacts::new(module));
+    facts.stage = module.stage;
+    facts
 }
 
 /// Passes leave unreachable blocks behind, which must go even if simplifying is turned off.

@@ -13,9 +13,7 @@ fn after_passes(text: &str) -> String {
     let mut module = parse(text, Stage::Implicit);
     let options = Options { optimise: true, verify: true, disabled: Vec::new() };
     for name in names.split(' ') {
-        // `inline` stands for both of its rounds before counting.
-        let rounds = if name == "inline" { 2 } else { 1 };
-        for &(_, pass) in PASSES.iter().filter(|pass| pass.0 == name).take(rounds) {
+        for &(_, pass) in PASSES.iter().filter(|pass| pass.0 == name) {
             apply(pass, &mut module, &options, &mut None);
         }
     }

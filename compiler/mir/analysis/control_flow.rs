@@ -22,14 +22,15 @@ impl ControlFlow {
     /// The function must have a body.
     pub fn new(function: &Function) -> ControlFlow {
         let count = function.blocks.len();
-        let edge_count = |block: Block| function.blocks[block].terminator.edges().count();
+        let edge_count = |block: Block| function.blocks[block].terminator.edges().len();
         let mut positions = index_vec![UNREACHABLE; count];
         let mut order = Vec::with_capacity(count);
         let mut search_tree = Vec::with_capacity(count);
         let mut starts = vec![0u32; count + 2];
 
         // Edges are followed from last to first, which puts the first earliest in reverse postorder.
-        let mut stack = vec![(Function::ENTRY, 0, edge_count(Function::ENTRY))];
+        let mut stack = Vec::with_capacity(count);
+        stack.push((Function::ENTRY, 0, edge_count(Function::ENTRY)));
         search_tree.push((Function::ENTRY, 0));
         positions[Function::ENTRY] = 0;
         while let Some((block, number, remaining)) = stack.last_mut() {

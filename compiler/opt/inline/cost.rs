@@ -84,10 +84,6 @@ impl Summary {
         self.can_inline
     }
 
-    pub fn is_tiny(&self) -> bool {
-        self.size <= 2 * CALL && !self.calls_itself
-    }
-
     pub fn has_loop(&self) -> bool {
         self.has_loop
     }

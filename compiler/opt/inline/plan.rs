@@ -50,6 +50,12 @@ impl Plan {
             }
         }
 
+        // The runtime makes some objects itself, and names their destructors by number.
+        for value in module.functions.iter().flat_map(|function| &function.values) {
+            if let Some(Constant::Destructor(id)) = value.constant {
+                hot.push(id);
+            }
+        }
         let mentions: Vec<_> =
             module.functions.raw.par_iter().map(|function| warm_mentions(function, facts)).collect();
         hot.extend(mentions.iter().flatten().filter(|mention| mention.repeats).map(|mention| mention.callee));
@@ -75,15 +81,11 @@ fn warm_mentions(function: &Function, facts: &ModuleFacts) -> Vec<Mention> {
     for &block in flow.reverse_postorder().iter().filter(|&&block| !is_cold[block]) {
         let repeats = loops.as_ref().is_some_and(|loops| loops.depth(block) > 0);
         for instruction in &function.blocks[block].instructions {
-            if let Operation::Call { function: callee, .. } = instruction.operation {
+            if let Operation::Call { function: callee, .. }
+            | Operation::Allocate { destructor: Some(callee), .. } = instruction.operation
+            {
                 mentions.push(Mention { callee, repeats });
             }
-            // Once counting is expanded, a destructor is named by a constant.
-            instruction.operation.for_each_operand(|value| {
-                if let Some(Constant::Destructor(callee)) = function.values[value].constant {
-                    mentions.push(Mention { callee, repeats });
-                }
-            });
         }
     }
     mentions
