@@ -23,7 +23,9 @@ use index_vec::IndexVec;
 use rayon::prelude::*;
 
 use crate::mir::edit::Substitution;
-use crate::mir::{BlockData, Function, FunctionId, Inlining, Module, Operation, Terminator, Type, Value};
+use crate::mir::{
+    BlockData, Comparison, Function, FunctionId, Inlining, Module, Operation, Terminator, Type, Value,
+};
 
 /// Edits each function that has a body, on all cores.
 fn edit_bodies(module: &mut Module, edit: impl Fn(FunctionId, &mut Function) + Sync) {
@@ -46,6 +48,16 @@ fn offset_roots(function: &Function) -> IndexVec<Value, Value> {
         }
     }
     function.values.indices().map(|value| bases.resolve(value)).collect()
+}
+
+/// The reference that the block's branch has just compared with nil, and the index of the edge on which
+/// it is nil.
+fn nil_test(function: &Function, block: &BlockData) -> Option<(Value, usize)> {
+    let Terminator::Branch { condition, .. } = block.terminator else { return None };
+    let test = block.instructions.iter().rfind(|instruction| instruction.results.contains(&condition))?;
+    let Operation::Compare(comparison, value, other) = test.operation else { return None };
+    let edge = [Comparison::Equal, Comparison::NotEqual].iter().position(|&each| each == comparison)?;
+    (is_reference(function, value) && function.known_bits(other) == Some(0)).then_some((value, edge))
 }
 
 /// The functions that are seldom called.

@@ -26,13 +26,12 @@ use index_vec::{IndexVec, index_vec};
 use smallvec::{SmallVec, smallvec};
 
 use super::Context;
-use super::conventions::{Role, for_each_copy};
+use super::conventions::Role;
 use super::hazards::{HazardMap, Hazards};
 use super::joins;
 use super::sources::{Source, Sources};
 use crate::mir::analysis::EffectTable;
-use crate::mir::{Block, Function, Instruction, Location, Operation, Terminator, Type, Value};
-use crate::ownership::graph::Graph;
+use crate::mir::{Block, Function, Instruction, Location, Operation, Type, Value};
 use crate::ownership::is_reference;
 use crate::ownership::ranges::{LiveRange, Site};
 
@@ -139,7 +138,7 @@ impl Planner<'_> {
     /// Finds what each reference would borrow from, and rules out the block parameters that are better
     /// owned.
     fn find_guards(&mut self) {
-        let demands = demands(self.function, self.context);
+        let demands = self.context.conventions.demands(self.function);
         for &value in &self.sources.references {
             let source = self.sources.of(value);
             let borrow = match source {
@@ -274,31 +273,6 @@ impl Planner<'_> {
             (end.block, if end.block == definition.block { definition.index } else { 0 }..end.index)
         })
     }
-}
-
-/// The most that is asked of each reference, or of a copy of it.
-fn demands(function: &Function, context: &Context) -> IndexVec<Value, Role> {
-    let mut uses = Vec::new();
-    for block in &function.blocks {
-        for instruction in &block.instructions {
-            context
-                .conventions
-                .for_each_use(function, &instruction.operation, |value, role| uses.push((value, role)));
-        }
-        if let Terminator::Return(values) = &block.terminator {
-            uses.extend(values.iter().map(|&value| (value, Role::Consumes)));
-        }
-    }
-    let mut edges = Vec::new();
-    for_each_copy(function, |copy, original| edges.push((copy.raw(), original.raw())));
-    let copies = Graph::new(function.values.len(), &edges);
-    let mut demands = index_vec![Role::Borrows; function.values.len()];
-    for role in [Role::Consumes, Role::Detaches] {
-        let is_reached =
-            copies.reached_from(uses.iter().filter(|each| each.1 == role).map(|each| each.0.raw()));
-        demands.iter_mut().zip(is_reached).filter(|each| each.1).for_each(|(demand, _)| *demand = role);
-    }
-    demands
 }
 
 /// Retains each value at its site, and gives the result to the uses that the site dominates.

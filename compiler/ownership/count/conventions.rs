@@ -2,7 +2,8 @@
 //!
 //! Any choice is safe, and the wrong one costs a retain and a release: in the caller, if it had only
 //! a borrowed reference to give and the callee drops it, or in the callee, if that keeps what the
-//! caller was about to drop. So a parameter is owned if every ordinary path consumes it.
+//! caller was about to drop. So a parameter is owned if every ordinary path consumes it, or if some path
+//! does and most callers have no further use for their argument.
 //!
 //! One that may reach a `Detach` is always owned, since the runtime works in place only if it finds a
 //! count of one.
@@ -11,10 +12,11 @@ use index_vec::{IndexVec, index_vec};
 
 use crate::mir::analysis::CallGraph;
 use crate::mir::{
-    Block, BlockData, Constant, Function, FunctionId, Linkage, Module, Operation, Terminator, Type, Value,
+    Block, BlockData, Constant, Function, FunctionId, Instruction, Linkage, Module, Operation, Terminator,
+    Type, Value,
 };
 use crate::ownership::graph::{Graph, ValueNodes};
-use crate::ownership::{ColdFunctions, is_reference, offset_roots};
+use crate::ownership::{ColdFunctions, is_reference, nil_test, offset_roots};
 
 /// Recursive functions start by owning everything, and give up what they don't consume. Stopping
 /// early only leaves them owning too much.
@@ -46,9 +48,10 @@ impl Conventions {
         let is_free = free_to_choose(module, graph);
         conventions.own_detached(module, &is_free);
         if optimise {
+            let offered = offered_parameters(module);
             for component in &graph.components {
                 let members: Vec<FunctionId> = component.iter().copied().filter(|&id| is_free[id]).collect();
-                conventions.own_consumed(module, &members, graph.is_recursive(component[0]));
+                conventions.own_consumed(module, &offered, &members, graph.is_recursive(component[0]));
             }
         }
         conventions
@@ -83,6 +86,29 @@ impl Conventions {
         }
     }
 
+    /// The most that is asked of each reference, or of a copy of it.
+    pub fn demands(&self, function: &Function) -> IndexVec<Value, Role> {
+        let mut uses = Vec::new();
+        for block in &function.blocks {
+            for instruction in &block.instructions {
+                self.for_each_use(function, &instruction.operation, |value, role| uses.push((value, role)));
+            }
+            if let Terminator::Return(values) = &block.terminator {
+                uses.extend(values.iter().map(|&value| (value, Role::Consumes)));
+            }
+        }
+        let mut edges = Vec::new();
+        for_each_copy(function, |copy, original| edges.push((copy.raw(), original.raw())));
+        let copies = Graph::new(function.values.len(), &edges);
+        let mut demands = index_vec![Role::Borrows; function.values.len()];
+        for role in [Role::Consumes, Role::Detaches] {
+            let is_reached =
+                copies.reached_from(uses.iter().filter(|each| each.1 == role).map(|each| each.0.raw()));
+            demands.iter_mut().zip(is_reached).filter(|each| each.1).for_each(|(demand, _)| *demand = role);
+        }
+        demands
+    }
+
     fn own_detached(&mut self, module: &Module, is_free: &IndexVec<FunctionId, bool>) {
         let nodes = ValueNodes::new(module);
         let mut edges = Vec::new();
@@ -115,7 +141,13 @@ impl Conventions {
         }
     }
 
-    fn own_consumed(&mut self, module: &Module, members: &[FunctionId], is_recursive: bool) {
+    fn own_consumed(
+        &mut self,
+        module: &Module,
+        offered: &IndexVec<FunctionId, u64>,
+        members: &[FunctionId],
+        is_recursive: bool,
+    ) {
         for &id in members {
             self.set_consumed(id, &module.functions[id], u64::MAX);
         }
@@ -124,7 +156,7 @@ impl Conventions {
             for &id in members {
                 if self.parameters[id].contains(&Role::Consumes) {
                     let function = &module.functions[id];
-                    has_changed |= self.set_consumed(id, function, self.always_consumed(function));
+                    has_changed |= self.set_consumed(id, function, self.worth_owning(function, offered[id]));
                 }
             }
             if !has_changed {
@@ -146,9 +178,9 @@ impl Conventions {
         has_changed
     }
 
-    /// A bit for each parameter that is consumed somewhere, and on every path that returns without
-    /// calling a cold function.
-    fn always_consumed(&self, function: &Function) -> u64 {
+    /// A bit for each parameter that is consumed on every path that returns, or on some path if it is
+    /// among the `offered`. Blocks that call a cold function are left out.
+    fn worth_owning(&self, function: &Function, offered: u64) -> u64 {
         let roots = offset_roots(function);
         let mut bits: IndexVec<Value, u64> = index_vec![0; function.values.len()];
         for (position, &parameter) in entry_parameters(function).iter().take(u64::BITS as usize).enumerate() {
@@ -181,24 +213,27 @@ impl Conventions {
         let mut anywhere = 0;
         for (block, data) in function.blocks.iter_enumerated().rev() {
             let mut after = if matches!(data.terminator, Terminator::Return(_)) { 0 } else { u64::MAX };
-            for edge in data.terminator.edges() {
+            let nil = nil_test(function, data);
+            for (index, edge) in data.terminator.edges().enumerate() {
+                // Dropping nil costs nothing.
+                let dropped = nil.filter(|nil| nil.1 == index).map_or(0, |(value, _)| bits[value]);
                 let pairs = edge.arguments.iter().zip(&function.blocks[edge.block].parameters);
                 let passed = pairs.filter(|&(_, &parameter)| first_consumers[parameter] == Some(edge.block));
                 let passed = passed.fold(0, |passed, (&argument, _)| passed | bits[roots[argument]]);
                 anywhere |= passed;
-                after &= passed | onwards[edge.block];
+                after &= passed | dropped | onwards[edge.block];
             }
             if !data.instructions.iter().any(|instruction| self.cold.is_called_by(&instruction.operation)) {
                 onwards[block] = within[block] | after;
+                anywhere |= within[block];
             }
-            anywhere |= within[block];
         }
-        onwards[Function::ENTRY] & anywhere
+        (onwards[Function::ENTRY] | offered) & anywhere
     }
 }
 
 /// Visits each reference that points into the same object as another, with that other.
-pub fn for_each_copy(function: &Function, mut visit: impl FnMut(Value, Value)) {
+fn for_each_copy(function: &Function, mut visit: impl FnMut(Value, Value)) {
     for block in &function.blocks {
         for instruction in &block.instructions {
             if let Operation::Offset { base, .. } = instruction.operation {
@@ -214,6 +249,36 @@ pub fn for_each_copy(function: &Function, mut visit: impl FnMut(Value, Value)) {
             }
         }
     }
+}
+
+/// A bit for each parameter to which at least half of the calls pass a new reference.
+fn offered_parameters(module: &Module) -> IndexVec<FunctionId, u64> {
+    let mut balances: IndexVec<FunctionId, Vec<i32>> =
+        module.functions.iter().map(|function| vec![0; function.signature.parameters.len()]).collect();
+    for function in &module.functions {
+        let mut is_new = index_vec![false; function.values.len()];
+        let mut uses = index_vec![0u32; function.values.len()];
+        function.for_each_operand(|value| uses[value] += 1);
+        for Instruction { results, operation, .. } in function.instructions() {
+            if let Operation::Call { function: callee, arguments } = operation {
+                for (balance, &argument) in balances[*callee].iter_mut().zip(arguments) {
+                    *balance +=
+                        if is_new[argument] { 1 } else { -i32::from(!function.is_constant(argument)) };
+                }
+            }
+            match operation {
+                Operation::Allocate { .. } => is_new[results[0]] = true,
+                Operation::Call { .. } | Operation::CallIndirect { .. } => {
+                    results.iter().for_each(|&result| is_new[result] = uses[result] == 1);
+                }
+                _ => {}
+            }
+        }
+    }
+    let bits = |balances: &Vec<i32>| {
+        balances.iter().rev().fold(0, |bits, &balance| bits << 1 | u64::from(balance >= 0))
+    };
+    balances.iter().map(bits).collect()
 }
 
 fn entry_parameters(function: &Function) -> &[Value] {

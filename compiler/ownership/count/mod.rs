@@ -17,6 +17,7 @@ mod hazards;
 mod insert;
 mod joins;
 mod sources;
+mod takes;
 
 use self::conventions::Conventions;
 use super::edit_bodies;
@@ -41,7 +42,10 @@ pub fn count(module: &mut Module, optimise: bool) {
         let flow = ControlFlow::new(function);
         let context = Context { conventions: &conventions, dominators: Dominators::new(&flow), flow };
         match &effects {
-            Some(effects) => borrows::retain_endangered(function, &context, effects),
+            Some(effects) => {
+                takes::take_before_overwrites(function, &context, effects);
+                borrows::retain_endangered(function, &context, effects);
+            }
             None => borrows::retain_all(function, &context),
         }
         insert::balance(function, &context);

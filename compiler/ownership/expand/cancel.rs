@@ -15,7 +15,7 @@
 use index_vec::{IndexVec, index_vec};
 
 use crate::mir::{Address, Function, Instruction, Operation, Region, RegionSet, Value};
-use crate::ownership::is_reference;
+use crate::ownership::{is_reference, nil_test};
 
 /// The most retains that wait for a release at once.
 const PENDING_LIMIT: usize = 16;
@@ -101,6 +101,24 @@ pub fn cancel_pairs(
         let is_kept =
             |_: &Instruction| indices.next().is_some_and(|index| cancelled.binary_search(&index).is_err());
         function.blocks[block].instructions.retain(is_kept);
+    }
+}
+
+/// Removes the releases that a branch has just shown to be of nil.
+pub fn skip_nil_releases(function: &mut Function) {
+    let mut edge_counts = index_vec![0; function.blocks.len()];
+    function
+        .blocks
+        .iter()
+        .flat_map(|block| block.terminator.successors())
+        .for_each(|block| edge_counts[block] += 1);
+    for block in function.blocks.indices() {
+        if let Some((value, index)) = nil_test(function, &function.blocks[block])
+            && let Some(target) = function.blocks[block].terminator.edge(index).map(|edge| edge.block)
+            && edge_counts[target] == 1
+        {
+            function.blocks[target].instructions.retain(|each| each.operation != Operation::Release(value));
+        }
     }
 }
 

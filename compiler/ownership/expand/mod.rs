@@ -36,6 +36,7 @@ pub fn expand(module: &mut Module, optimise: bool) {
         let roots = offset_roots(function);
         if optimise {
             cancel::cancel_pairs(function, &roots, &regions);
+            cancel::skip_nil_releases(function);
         }
         let mut expander = Expander {
             program: &program,
