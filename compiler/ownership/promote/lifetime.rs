@@ -16,8 +16,9 @@ use crate::ownership::graph::Graph;
 use crate::ownership::is_reference;
 use crate::ownership::ranges::{LiveRange, Site};
 
-/// The work allowed for each value of a function, which keeps the pass linear.
-const STEPS_PER_VALUE: usize = 256;
+/// The work allowed for any function and for each of its values, which keeps the pass linear.
+const FREE_STEPS: usize = 20_000;
+const STEPS_PER_VALUE: usize = 16;
 
 /// The depth of an object that may be any number of loads away.
 const ANY_DEPTH: Depth = NEVER - 1;
@@ -81,7 +82,7 @@ impl<'a> Lifetimes<'a> {
             uses: Graph::new(count, &uses),
             definitions,
             range: LiveRange::new(flow),
-            budget: STEPS_PER_VALUE * count,
+            budget: FREE_STEPS + STEPS_PER_VALUE * count,
         }
     }
 

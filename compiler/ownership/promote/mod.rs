@@ -28,6 +28,9 @@ use crate::mir::{
 const FRAME_LIMIT: u64 = 128 << 10;
 const RECURSIVE_FRAME_LIMIT: u64 = 512;
 
+/// The most objects in one frame. Each needs its own code to destroy it, which a big literal doesn't repay.
+const OBJECT_LIMIT: usize = 256;
+
 /// The largest object that is worth zeroing on paths that wouldn't have allocated it.
 const SIDE_ENTRY_LIMIT: u32 = 128;
 
@@ -130,7 +133,7 @@ fn choose(
     };
     let mut lifetimes = Lifetimes::new(id, function, &flow, escapes);
     let mut chosen = Vec::new();
-    for allocation in allocations {
+    for allocation in allocations.into_iter().take(OBJECT_LIMIT) {
         let Some(rest) = room.checked_sub(slot_size(allocation.size).into()) else { continue };
         let Some(mut lifetime) = lifetimes.of(allocation.object).filter(&is_wanted) else { continue };
         lifetime.ends.retain(|point| allocation.destructor.is_some() && matters(point));
