@@ -93,7 +93,9 @@ impl Builder<'_, '_> {
     }
 
     pub fn block(&mut self, first: usize, entries: Vec<Entry>, end: usize) -> Block {
-        let statements = entries.into_iter().map(|entry| self.local_statement(entry)).collect();
+        // Collecting would keep the entries' allocation, with all its spare room.
+        let mut statements = Vec::with_capacity(entries.len());
+        statements.extend(entries.into_iter().map(|entry| self.local_statement(entry)));
         Block { statements, span: self.span(first, end) }
     }
 

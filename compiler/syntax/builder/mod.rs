@@ -47,10 +47,11 @@ pub fn unboxed<T>(items: impl IntoIterator<Item = Box<T>>) -> Vec<T> {
     items.into_iter().map(|item| *item).collect()
 }
 
-/// Leaves out the broken items of a list.
-#[expect(clippy::filter_map_identity, reason = "unlike `flatten`, this reuses the allocation")]
+/// Leaves out the broken items of a list, and its spare room.
 pub fn present<T>(items: Vec<Option<T>>) -> Vec<T> {
-    items.into_iter().filter_map(|item| item).collect()
+    let mut present = Vec::with_capacity(items.len());
+    present.extend(items.into_iter().flatten());
+    present
 }
 
 impl<'a, 'r> Builder<'a, 'r> {

@@ -206,6 +206,7 @@ impl Layout<'_, '_> {
                 (is_whole_statement && is_foreign) || self.holds_statements(index)
             }
             Kind::Try => true,
+            Kind::Return => self.holds_statements(index),
             _ if self.starts_statement(index) => true,
             previous => previous.can_end_line() || self.holds_statements(index),
         }
