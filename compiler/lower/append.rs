@@ -1,5 +1,7 @@
 //! `append`.
 
+use rustc_hash::FxHashSet;
+
 use super::Lowerer;
 use super::effects::has_effects;
 use super::memory::{Before, Memory, Operand};
@@ -67,14 +69,18 @@ impl Lowerer<'_, '_> {
         !self.is_private(target) && !self.contains_inline(self.element_type(slice), slice)
     }
 
-    fn contains_inline(&mut self, outer: Type, inner: Type) -> bool {
-        match *self.structure(outer) {
-            TypeKind::Array { element, .. } => self.contains_inline(element, inner),
-            TypeKind::Struct(_) => {
-                self.layout(outer).fields.iter().any(|field| self.contains_inline(field.ty, inner))
+    fn contains_inline(&self, outer: Type, inner: Type) -> bool {
+        let (mut pending, mut seen) = (vec![outer], FxHashSet::from_iter([outer]));
+        while let Some(ty) = pending.pop() {
+            match self.structure(ty) {
+                kind @ (TypeKind::Array { .. } | TypeKind::Struct(_)) => {
+                    pending.extend(kind.parts().into_iter().filter(|&part| seen.insert(part)));
+                }
+                _ if self.program.types().underlying(ty) == inner => return true,
+                _ => {}
             }
-            _ => self.program.types().underlying(outer) == inner,
         }
+        false
     }
 
     /// `target = append(target, …)` for a slice in memory. The target gives up its count before the

@@ -122,7 +122,7 @@ impl Lowerer<'_, '_> {
         self.call_with(arguments, results, |arguments| Operation::CallIndirect { code, arguments })
     }
 
-    fn call_with(
+    pub(super) fn call_with(
         &mut self,
         mut arguments: Values,
         results: &[Type],

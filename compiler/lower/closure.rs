@@ -60,7 +60,17 @@ impl Lowerer<'_, '_> {
         self.builder.address_of(mir::Type::Reference, Symbol::Data(data))
     }
 
+    /// The code of a function literal that captures nothing.
+    pub(super) fn code_without_captures(&mut self, function: typed::FunctionId) -> FunctionId {
+        let record = record_type(self.program.types_mut(), &[]);
+        self.declare_with(function, Some(Rc::new(Environment { record, captures: Vec::new() })))
+    }
+
     pub(super) fn closure(&mut self, function: typed::FunctionId, locals: &[LocalId]) -> Value {
+        if locals.is_empty() {
+            let code = self.code_without_captures(function);
+            return self.static_closure(code);
+        }
         let is_function =
             |local: LocalId| matches!(self.structure(self.frame.local(local).ty), TypeKind::Function(_));
         let (functions, others): (Vec<usize>, Vec<usize>) =
@@ -75,9 +85,6 @@ impl Lowerer<'_, '_> {
         }
         let record = record_type(self.program.types_mut(), &field_types);
         let code = self.declare_with(function, Some(Rc::new(Environment { record, captures })));
-        if locals.is_empty() {
-            return self.static_closure(code);
-        }
 
         let closure = self.allocate(record, HEADER_HOLDER, false);
         let code = self.builder.address_of(mir::Type::I64, Symbol::Function(code));

@@ -6,7 +6,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Lowerer;
 use super::expression::bits_of;
-use crate::check::typed::{Constant, Expression, ExpressionKind, GlobalId, Initialiser};
+use super::layout::Leaf;
+use crate::check::typed::{Constant, GlobalId, Initialiser};
 use crate::check::types::{Type, TypeKind};
 use crate::mir::{Data, DataId, FunctionId, Symbol};
 
@@ -40,6 +41,15 @@ impl Image {
     pub fn write_address(&mut self, offset: u64, symbol: Symbol) {
         self.extend_to(offset + 8);
         self.addresses.push((offset, symbol));
+    }
+
+    /// Writes one scalar of the small value that `source` holds.
+    pub fn copy_scalar(&mut self, offset: u64, source: &Image, leaf: &Leaf) {
+        if let Some(&(_, symbol)) = source.addresses.iter().find(|&&(place, _)| place == leaf.offset) {
+            return self.write_address(offset, symbol);
+        }
+        let bytes = source.bytes.iter().skip(leaf.offset as usize).take(leaf.ty.size() as usize);
+        self.write(offset, bytes.rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte)), leaf.ty.size());
     }
 }
 
@@ -119,25 +129,12 @@ impl Lowerer<'_, '_> {
         data
     }
 
-    /// Writes the bytes of a static expression.
-    pub(super) fn paint(&mut self, image: &mut Image, offset: u64, value: &Expression) {
-        match &value.kind {
-            ExpressionKind::Zero => {}
-            ExpressionKind::Constant(Constant::String(text)) => {
-                self.statics.write_string(image, offset, text)
-            }
-            ExpressionKind::Constant(constant) => {
-                let scalar = self.scalar_type(value.ty);
-                image.write(offset, bits_of(constant, scalar), scalar.size());
-            }
-            ExpressionKind::Composite { elements, .. } => {
-                for (position, element) in elements {
-                    let part = self.part_offset(value.ty, *position);
-                    self.paint(image, offset + part, element);
-                }
-            }
-            _ => unreachable!("the expression is static"),
+    pub(super) fn paint_constant(&mut self, image: &mut Image, offset: u64, constant: &Constant, ty: Type) {
+        if let Constant::String(text) = constant {
+            return self.statics.write_string(image, offset, text);
         }
+        let scalar = self.scalar_type(ty);
+        image.write(offset, bits_of(constant, scalar), scalar.size());
     }
 
     /// The offset of a struct's field or an array's element.

@@ -7,11 +7,14 @@ use super::ssa::Variable;
 use crate::check::typed::{Expression, ExpressionKind, Statement, StatementKind};
 use crate::mir::{Comparison, Type, Values};
 
+/// Each `return` has code for each `defer` that has a variable of its own.
+const MOST_SEPARATE: usize = 8;
+
 #[derive(Clone)]
 pub enum Deferred {
     /// A variable for each `defer` so far, nil unless it has run.
     Each(Vec<Variable>),
-    /// A slice of functions, for when a `defer` is in a loop.
+    /// A slice of functions, for when a `defer` is in a loop, or there are many.
     List([Variable; 3]),
 }
 
@@ -23,7 +26,7 @@ impl Default for Deferred {
 
 impl Lowerer<'_, '_> {
     pub(super) fn prepare_to_defer(&mut self, body: &[Statement]) {
-        if defers_in_loop(body, false) {
+        if weigh_defers(body, 1) > MOST_SEPARATE {
             let list = [Type::Reference, Type::I64, Type::I64].map(|ty| self.builder.variable(ty));
             self.frame.deferred = Deferred::List(list);
         }
@@ -69,19 +72,20 @@ impl Lowerer<'_, '_> {
     }
 }
 
-fn defers_in_loop(statements: &[Statement], is_in_loop: bool) -> bool {
-    statements.iter().any(|statement| match &statement.kind {
-        StatementKind::Defer(_) => is_in_loop,
-        StatementKind::Block(body) => defers_in_loop(body, is_in_loop),
+/// Counts `weight` for each `defer`. One in a loop weighs too much to have a variable.
+fn weigh_defers(statements: &[Statement], weight: usize) -> usize {
+    let weigh = |statement: &Statement| match &statement.kind {
+        StatementKind::Defer(_) => weight,
+        StatementKind::Block(body) => weigh_defers(body, weight),
         StatementKind::If { arms, otherwise } => {
-            arms.iter().any(|arm| defers_in_loop(&arm.body, is_in_loop))
-                || defers_in_loop(otherwise, is_in_loop)
+            arms.iter().map(|arm| &arm.body).chain([otherwise]).map(|body| weigh_defers(body, weight)).sum()
         }
         StatementKind::Switch(switch) => {
-            switch.cases.iter().any(|case| defers_in_loop(&case.body, is_in_loop))
+            switch.cases.iter().map(|case| weigh_defers(&case.body, weight)).sum()
         }
-        StatementKind::For(repetition) => defers_in_loop(&repetition.body, true),
-        StatementKind::Range(range) => defers_in_loop(&range.body, true),
-        _ => false,
-    })
+        StatementKind::For(repetition) => weigh_defers(&repetition.body, MOST_SEPARATE + 1),
+        StatementKind::Range(range) => weigh_defers(&range.body, MOST_SEPARATE + 1),
+        _ => 0,
+    };
+    statements.iter().map(weigh).sum()
 }

@@ -23,7 +23,10 @@ impl Lowerer<'_, '_> {
     /// Continues if the values are equal, and goes to `different` if not.
     fn require_equal(&mut self, left: &Operand, right: &Operand, ty: Type, different: Block) {
         let layout = self.layout(ty);
-        if !layout.is_large() && self.is_equal_by_scalars(ty) {
+        if layout.size == 0 {
+            return;
+        }
+        if !layout.is_large() && layout.is_equal_by_scalars {
             for (&left, &right) in left.values().iter().zip(right.values()) {
                 let is_equal = self.builder.compare(Comparison::Equal, left, right);
                 self.builder.continue_if(is_equal, different);
@@ -34,24 +37,6 @@ impl Lowerer<'_, '_> {
             self.builder.continue_if(is_equal, different);
         } else {
             self.require_equal_parts(left, right, ty, different);
-        }
-    }
-
-    /// Whether comparing scalar with scalar decides it.
-    pub(super) fn is_equal_by_scalars(&mut self, ty: Type) -> bool {
-        match self.structure(ty).clone() {
-            TypeKind::String | TypeKind::Interface(_) => false,
-            TypeKind::Array { element, .. } => self.is_equal_by_scalars(element),
-            TypeKind::Struct(fields) => {
-                fields.iter().all(|field| field.name.name != "_" && self.is_equal_by_scalars(field.ty))
-            }
-            // A slot may hold a float's bits as an integer, and then NaN would equal itself.
-            TypeKind::Sum(variants) => variants.iter().flat_map(|variant| &variant.fields).all(|field| {
-                let layout = self.layout(field.ty);
-                layout.leaves.as_ref().is_some_and(|leaves| leaves.iter().all(|leaf| !leaf.ty.is_float()))
-                    && self.is_equal_by_scalars(field.ty)
-            }),
-            _ => true,
         }
     }
 

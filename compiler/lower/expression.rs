@@ -23,6 +23,9 @@ impl Lowerer<'_, '_> {
         use ExpressionKind::*;
         let ty = expression.ty;
         match &expression.kind {
+            Composite { .. } | MapLiteral(_) | Variant { .. } if self.is_long_literal(expression) => {
+                self.long_literal(expression)
+            }
             Constant(constant) => self.constant(constant, ty),
             Zero => self.zero(ty),
             Local(_) | Global(_) | Dereference(_) | Field { .. } | Index { .. } => {

@@ -11,7 +11,11 @@ use crate::mir::{self, Binary, Comparison, Operation, Unary, Value};
 
 impl Lowerer<'_, '_> {
     pub(super) fn hash(&mut self, operand: &Operand, ty: Type, seed: Value) -> Value {
-        if !self.layout(ty).is_large() && self.is_equal_by_scalars(ty) {
+        let layout = self.layout(ty);
+        if layout.size == 0 {
+            return seed;
+        }
+        if !layout.is_large() && layout.is_equal_by_scalars {
             return self.hash_scalars(operand.values(), seed);
         }
         let arguments = [operand.values(), &[seed]].concat();

@@ -12,6 +12,9 @@ use crate::mir::Type::{I8, I64, Reference};
 use crate::mir::{self, Binary, FunctionId, Operation, Signature, Terminator, Value, Values};
 use crate::source::Origin;
 
+/// Structs of structs can double in size at each level, and their destructors must not.
+const LARGEST_INLINE_PART: u64 = 256;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Helper {
     /// The destructor of an object with one value, at an offset.
@@ -22,6 +25,12 @@ pub enum Helper {
     },
     /// The destructor of an object that is filled with values of the type.
     DestroyElements(Type),
+    /// `(value)`: the part of a destructor for a struct that is too large to spell out in it.
+    DestroyPart(Type),
+    /// `(prototype) -> value`
+    Build(Type),
+    /// The same, of the data word of an interface.
+    BuildData(Type),
     /// `(to, from)`, of a large type with references.
     Assign(Type),
     /// `(left, right) -> bool`
@@ -92,6 +101,9 @@ impl Lowerer<'_, '_> {
         let (verb, ty, signature) = match helper {
             Helper::Destroy { ty, .. } => ("destroy", ty, fixed(&[Reference, I64], &[])),
             Helper::DestroyElements(ty) => ("destroy each", ty, fixed(&[Reference, I64], &[])),
+            Helper::DestroyPart(ty) => ("destroy inner", ty, fixed(&[Reference], &[])),
+            Helper::Build(ty) => ("build", ty, self.signature(false, &[ty], &[ty])),
+            Helper::BuildData(ty) => ("build boxed", ty, fixed(&[Reference], &[Reference])),
             Helper::Assign(ty) => ("assign", ty, fixed(&[Reference, Reference], &[])),
             Helper::Equal(ty) => ("compare", ty, self.signature(false, &[ty, ty], &[Type::BOOL])),
             Helper::Hash(ty) => ("hash", ty, self.signature(false, &[ty, Type::UINT], &[Type::UINT])),
@@ -131,6 +143,9 @@ impl Lowerer<'_, '_> {
                 let count = self.builder.binary_with(Binary::UnsignedDivide, parameters[1], size);
                 self.take_from_elements(Memory::aggregate(parameters[0]), ty, count);
             }
+            Helper::DestroyPart(ty) => self.take_references(Memory::aggregate(parameters[0]), ty),
+            Helper::Build(ty) => return self.build_body(parameters, ty),
+            Helper::BuildData(ty) => return smallvec![self.build_data_word(parameters[0], ty)],
             Helper::Assign(ty) => {
                 self.assign_parts(Memory::aggregate(parameters[0]), Memory::aggregate(parameters[1]), ty)
             }
@@ -202,7 +217,13 @@ impl Lowerer<'_, '_> {
         } else {
             for (index, field) in layout.fields.iter().enumerate() {
                 let part = self.field_memory(memory, ty, index);
-                self.take_references(part, field.ty);
+                let inner = self.layout(field.ty);
+                if inner.has_references && inner.scalar_count > LARGEST_INLINE_PART {
+                    let part = self.reference_to(part);
+                    self.call_helper(Helper::DestroyPart(self.program.types().underlying(field.ty)), &[part]);
+                } else {
+                    self.take_references(part, field.ty);
+                }
             }
         }
     }

@@ -80,7 +80,7 @@ impl Lowerer<'_, '_> {
         })
     }
 
-    fn table(&mut self, ty: Type, interface: Type) -> Option<DataId> {
+    pub(super) fn table(&mut self, ty: Type, interface: Type) -> Option<DataId> {
         let key = (ty, self.program.types().underlying(interface));
         if let Some(&table) = self.dynamic_types.tables.get(&key) {
             return table;
@@ -181,14 +181,18 @@ impl Lowerer<'_, '_> {
 
     pub(super) fn make_interface(&mut self, operand: &Operand, from: Type, to: Type) -> Operand {
         let table = self.table(from, to).expect("the type satisfies the interface");
-        let data = match operand {
-            _ if self.is_own_data_word(from) => operand.scalar(),
-            Operand::Shared(object) => *object,
-            _ => self.static_box(operand, from).unwrap_or_else(|| {
-                self.boxed(operand, from, Holder::Frozen(self.program.types().underlying(from)))
-            }),
-        };
+        let data = self.data_word(operand, from);
         Operand::of(&[self.builder.address_of(mir::Type::I64, Symbol::Data(table)), data])
+    }
+
+    pub(super) fn data_word(&mut self, operand: &Operand, ty: Type) -> Value {
+        match operand {
+            _ if self.is_own_data_word(ty) => operand.scalar(),
+            Operand::Shared(object) => *object,
+            _ => self.static_box(operand, ty).unwrap_or_else(|| {
+                self.boxed(operand, ty, Holder::Frozen(self.program.types().underlying(ty)))
+            }),
+        }
     }
 
     /// A box never changes, so that of a constant can be data.

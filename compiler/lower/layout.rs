@@ -47,6 +47,10 @@ pub struct Layout {
     pub alignment: u64,
     pub has_references: bool,
     pub has_array: bool,
+    /// How many scalars it has, if each array counts as one element.
+    pub scalar_count: u64,
+    /// Whether comparing scalar with scalar decides `==`.
+    pub is_equal_by_scalars: bool,
     /// `None` for a large type, whose values are always in memory.
     pub leaves: Option<Vec<Leaf>>,
     /// Of a struct. A sum is stored as a struct of its tag and then its slots. A slot holds only
@@ -80,6 +84,8 @@ impl Layout {
             alignment: alignment.min(8),
             has_references: parts.iter().any(|&(ty, _)| ty == mir::Type::Reference),
             has_array: false,
+            scalar_count: parts.len() as u64,
+            is_equal_by_scalars: parts.len() == 1,
             leaves: Some(leaves.collect()),
             fields: Vec::new(),
             variants: Vec::new(),
@@ -131,7 +137,9 @@ impl Layouts {
             TypeKind::Array { element, length } => self.array(types, element, length),
             TypeKind::Struct(fields) => {
                 let field_types: Vec<Type> = fields.iter().map(|field| field.ty).collect();
-                self.record(types, ty, &field_types)
+                let mut layout = self.record(types, ty, &field_types);
+                layout.is_equal_by_scalars &= fields.iter().all(|field| field.name.name != "_");
+                layout
             }
             TypeKind::Sum(variants) => self.sum(types, ty, &variants),
             other => unreachable!("{other:?} has no layout"),
@@ -150,6 +158,8 @@ impl Layouts {
             alignment: element.alignment,
             has_references: element.has_references && length > 0,
             has_array: true,
+            scalar_count: element.scalar_count * length.min(1),
+            is_equal_by_scalars: element.is_equal_by_scalars,
             leaves: splits.then(leaves),
             fields: Vec::new(),
             variants: Vec::new(),
@@ -162,6 +172,8 @@ impl Layouts {
             alignment: 1,
             has_references: false,
             has_array: false,
+            scalar_count: 0,
+            is_equal_by_scalars: true,
             leaves: Some(Vec::new()),
             fields: Vec::new(),
             variants: Vec::new(),
@@ -173,6 +185,8 @@ impl Layouts {
             layout.alignment = layout.alignment.max(field.alignment);
             layout.has_references |= field.has_references;
             layout.has_array |= field.has_array;
+            layout.scalar_count += field.scalar_count;
+            layout.is_equal_by_scalars &= field.is_equal_by_scalars;
 
             let mut positions = 0..0;
             layout.leaves = layout.leaves.filter(|_| !field.is_large()).and_then(|mut leaves| {
@@ -223,7 +237,18 @@ impl Layouts {
             }
             placements.push(placement);
         }
-        Layout { variants: placements, has_array: false, ..self.record(types, ty, &stored) }
+        // A slot may hold a float's bits as an integer, and then NaN would equal itself.
+        let is_equal_by_scalars = variants.iter().flat_map(|variant| &variant.fields).all(|field| {
+            let layout = self.of(types, field.ty);
+            layout.is_equal_by_scalars
+                && layout.leaves.as_ref().is_some_and(|leaves| leaves.iter().all(|leaf| !leaf.ty.is_float()))
+        });
+        Layout {
+            variants: placements,
+            has_array: false,
+            is_equal_by_scalars,
+            ..self.record(types, ty, &stored)
+        }
     }
 }
 

@@ -2,9 +2,8 @@
 
 use super::Lowerer;
 use super::data::{Image, LARGEST_IMAGE};
-use super::layout::record_type;
-use super::maps::Map;
 use super::memory::{Before, Memory, Operand};
+use super::prototype::MOST_STEPS;
 use crate::check::typed::{Expression, ExpressionKind};
 use crate::check::types::{Type, TypeKind};
 use crate::mir::{self, Address, Operation, Region, Symbol, Value};
@@ -53,19 +52,32 @@ impl Lowerer<'_, '_> {
 
     /// Evaluates the elements of a struct or an array into zeroed memory.
     fn fill(&mut self, memory: Memory, ty: Type, elements: &Elements) {
-        let size = self.layout(ty).size;
-        let (constants, mut others): (Vec<_>, Vec<_>) =
-            elements.iter().partition(|(_, element)| element.is_static(self.program.types()));
-        if constants.len() > MOST_STORED_CONSTANTS && size <= LARGEST_IMAGE {
+        let (mut known, mut others, mut steps) = (Vec::new(), Vec::new(), 0);
+        for placed @ (_, element) in elements {
+            match self.steps_to_build(element) {
+                Some(more) => {
+                    known.push(placed);
+                    steps += more;
+                }
+                None => others.push(placed),
+            }
+        }
+        if steps <= MOST_STEPS {
+            let is_static = |placed: &&(u64, Expression)| placed.1.is_static(self.program.types());
+            (known, others) = elements.iter().partition(is_static);
+        }
+        let is_compact = self.layout(ty).size <= LARGEST_IMAGE || self.is_dense(ty, 1, known.len());
+        if is_compact && (steps > MOST_STEPS || known.len() > MOST_STORED_CONSTANTS) {
             let mut image = Image::default();
-            for (position, element) in constants {
+            for (position, element) in known {
                 let offset = self.part_offset(ty, *position);
                 self.paint(&mut image, offset, element);
             }
-            let size = self.builder.integer(image.size());
-            let source = Address { base: self.read_only(image), offset: 0, region: Region::IMMUTABLE };
-            let destination = self.whole_address(memory, ty);
-            self.builder.perform(Operation::Move { destination, source, size });
+            if steps > MOST_STEPS {
+                self.build_image(memory, ty, image);
+            } else {
+                self.copy_image(memory, ty, image);
+            }
         } else {
             others = elements.iter().collect();
         }
@@ -82,6 +94,23 @@ impl Lowerer<'_, '_> {
         }
     }
 
+    fn copy_image(&mut self, memory: Memory, ty: Type, image: Image) {
+        let size = self.builder.integer(image.size());
+        let data = self.statics.add("literal".into(), image.size(), image, false);
+        let base = self.builder.address_of(mir::Type::Reference, Symbol::Data(data));
+        let source = Address { base, offset: 0, region: Region::IMMUTABLE };
+        let destination = self.whole_address(memory, ty);
+        self.builder.perform(Operation::Move { destination, source, size });
+    }
+
+    fn build_image(&mut self, memory: Memory, ty: Type, image: Image) {
+        let size = self.layout(ty).size;
+        let prototype = self.add_prototype(image, size);
+        let prototype = self.builder.address_of(mir::Type::Reference, prototype);
+        let prototype = self.view(Memory::aggregate(prototype), ty);
+        self.build_aggregate(memory, &prototype, ty);
+    }
+
     /// Evaluates an expression into zeroed memory that nothing else can see yet.
     pub(super) fn initialise(&mut self, memory: Memory, value: &Expression) {
         match &value.kind {
@@ -94,37 +123,5 @@ impl Lowerer<'_, '_> {
                 self.store(memory, value.ty, &operand, Before::Zero);
             }
         }
-    }
-
-    fn read_only(&mut self, image: Image) -> Value {
-        let data = self.statics.add("literal".into(), image.size(), image, false);
-        self.builder.address_of(mir::Type::Reference, Symbol::Data(data))
-    }
-
-    /// Adds the entries of a long literal of constants in a loop, and says whether it was one.
-    pub(super) fn fill_map_from_data(&mut self, map: Map, entries: &[(Expression, Expression)]) -> bool {
-        let entry = record_type(self.program.types_mut(), &[map.key, map.value]);
-        let layout = self.layout(entry);
-        let size = layout.size.saturating_mul(entries.len() as u64);
-        let types = self.program.types();
-        let is_static = entries.iter().all(|(key, value)| key.is_static(types) && value.is_static(types));
-        if !is_static || entries.len() <= MOST_STORED_CONSTANTS || size > LARGEST_IMAGE {
-            return false;
-        }
-        let mut image = Image::default();
-        for ((key, value), position) in entries.iter().zip(0..) {
-            self.paint(&mut image, position * layout.size, key);
-            self.paint(&mut image, position * layout.size + layout.fields[1].offset, value);
-        }
-        image.extend_to(size);
-        let table = Memory::aggregate(self.read_only(image));
-        let count = self.builder.integer(entries.len() as u64);
-        self.repeat(count, |this, index| {
-            let memory = this.element_memory(table, entry, index);
-            let pair = this.view(memory, entry);
-            let [key, value] = [0, 1].map(|field| this.field_of(&pair, entry, field));
-            this.map_store(map, &key, &value);
-        });
-        true
     }
 }

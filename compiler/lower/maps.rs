@@ -67,11 +67,9 @@ impl Lowerer<'_, '_> {
     pub(super) fn map_literal(&mut self, ty: Type, entries: &[(Expression, Expression)]) -> Operand {
         let size = self.builder.integer(entries.len() as u64);
         let map = self.make_map(ty, size);
-        if !self.fill_map_from_data(map, entries) {
-            for (key, value) in entries {
-                let (key, value) = (self.evaluate(key), self.evaluate(value));
-                self.map_store(map, &key, &value);
-            }
+        for (key, value) in entries {
+            let (key, value) = (self.evaluate(key), self.evaluate(value));
+            self.map_store(map, &key, &value);
         }
         Operand::one(map.pointer)
     }

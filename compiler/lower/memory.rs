@@ -1,9 +1,11 @@
 //! Values, and how they are read from and written to memory.
 
+use rustc_hash::FxHashSet;
+
 use super::Lowerer;
 use super::helper::Helper;
 use super::layout::Leaf;
-use super::regions::{Class, Holder};
+use super::regions::Holder;
 use crate::check::types::{Type, TypeKind};
 use crate::mir::{self, Address, Binary, Operation, Region, Value, Values};
 
@@ -100,23 +102,20 @@ impl Lowerer<'_, '_> {
     /// The address of a whole value, in a region that covers all of its scalars.
     pub(super) fn whole_address(&mut self, memory: Memory, ty: Type) -> Address {
         let mut classes = Vec::new();
-        self.collect_classes(ty, memory.holder, &mut classes);
-        let region = self.regions.of_classes(&classes);
-        self.address(memory.base, memory.offset, region)
-    }
-
-    fn collect_classes(&mut self, ty: Type, holder: Holder, classes: &mut Vec<Class>) {
-        let layout = self.layout(ty);
-        if let Some(leaves) = &layout.leaves {
-            classes.extend(leaves.iter().map(|leaf| (leaf.holder.unwrap_or(holder), leaf.part)));
-        } else if let TypeKind::Array { element, .. } = *self.structure(ty) {
-            self.collect_classes(element, Holder::element(self.program.types(), element), classes);
-        } else {
-            let record = self.program.types().underlying(ty);
-            for (index, field) in layout.fields.iter().enumerate() {
-                self.collect_classes(field.ty, Holder::Field(record, index), classes);
+        let (mut pending, mut seen) = (vec![(ty, memory.holder)], FxHashSet::default());
+        while let Some((ty, holder)) = pending.pop() {
+            let (layout, ty) = (self.layout(ty), self.program.types().underlying(ty));
+            if let Some(leaves) = &layout.leaves {
+                classes.extend(leaves.iter().map(|leaf| (leaf.holder.unwrap_or(holder), leaf.part)));
+            } else if let TypeKind::Array { element, .. } = *self.structure(ty) {
+                pending.push((element, Holder::element(self.program.types(), element)));
+            } else if seen.insert(ty) {
+                let fields = layout.fields.iter().enumerate();
+                pending.extend(fields.map(|(index, field)| (field.ty, Holder::Field(ty, index))));
             }
         }
+        let region = self.regions.of_classes(&classes);
+        self.address(memory.base, memory.offset, region)
     }
 
     pub(super) fn field_memory(&mut self, memory: Memory, ty: Type, index: usize) -> Memory {

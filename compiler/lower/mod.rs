@@ -29,6 +29,7 @@ mod loops;
 mod maps;
 mod memory;
 mod place;
+mod prototype;
 mod regions;
 mod slices;
 mod ssa;
@@ -47,6 +48,7 @@ use rustc_hash::FxHashMap;
 use crate::check::Program;
 use crate::check::typed::{self, Body};
 use crate::check::types::{Type, TypeKind};
+use crate::fault;
 use crate::mir::{self, FunctionId};
 use crate::source::{Origin, Sources};
 use crate::target::Target;
@@ -164,11 +166,13 @@ impl Lowerer<'_, '_> {
     }
 
     fn drain_queue(&mut self) {
-        while let Some((id, job)) = self.queue.pop_front() {
-            match job {
+        while !self.has_failed
+            && let Some((id, job)) = self.queue.pop_front()
+        {
+            fault::within("function", self.functions[id].name.clone(), || match job {
                 Job::Function(function, environment) => self.lower_function(id, function, environment),
                 Job::Helper(helper) => self.lower_helper(id, helper),
-            }
+            });
         }
     }
 

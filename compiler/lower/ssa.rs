@@ -28,6 +28,8 @@ struct BlockState {
     /// Each is a block, and a position among the edges of its terminator.
     predecessors: Vec<(Block, usize)>,
     dominator: Option<Block>,
+    /// A more distant dominator, as in a skew-binary list, by which any is a few leaps away.
+    leap: Option<Block>,
     depth: u32,
     ended: Time,
     /// Set once no more predecessors can come.
@@ -69,6 +71,11 @@ impl Variables {
     /// Records the edges of a block that has just been given its terminator.
     pub fn end_block(&mut self, function: &Function, block: Block) {
         self.blocks[block].ended = self.now;
+        self.blocks[block].leap = self.blocks[block].dominator.map(|near| {
+            let (middle, depth) = (self.leap(near), |block: Block| self.blocks[block].depth);
+            let far = self.leap(middle);
+            if depth(near) - depth(middle) == depth(middle) - depth(far) { far } else { near }
+        });
         for (position, edge) in function.blocks[block].terminator.edges().enumerate() {
             let dominator = match self.blocks[edge.block].dominator {
                 Some(dominator) => self.common_dominator(dominator, block),
@@ -81,11 +88,21 @@ impl Variables {
         }
     }
 
+    fn leap(&self, block: Block) -> Block {
+        self.blocks[block].leap.unwrap_or(block)
+    }
+
     fn common_dominator(&self, mut first: Block, mut second: Block) -> Block {
+        let depth = |block: Block| self.blocks[block].depth;
         while first != second {
-            let deeper =
-                if self.blocks[first].depth > self.blocks[second].depth { &mut first } else { &mut second };
-            *deeper = self.blocks[*deeper].dominator.expect("the entry dominates every block");
+            if depth(first) < depth(second) {
+                std::mem::swap(&mut first, &mut second);
+            }
+            let far = self.leap(first);
+            first = match self.blocks[first].dominator {
+                Some(near) if depth(far) < depth(second) => near,
+                _ => far,
+            };
         }
         first
     }
