@@ -20,6 +20,12 @@ use crate::syntax::package::{PackageId, Packages};
 /// Enough for one declaration that is nested as deeply as the parser allows.
 const STACK_RESERVE: usize = 64 << 20;
 
+/// For recursion along a chain of declarations that each need the next, which can be as long as
+/// the program.
+pub fn with_room_on_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(STACK_RESERVE, 4 * STACK_RESERVE, work)
+}
+
 pub struct Checker<'a> {
     pub sources: &'a Sources,
     pub packages: &'a Packages,
@@ -134,8 +140,7 @@ impl<'a> Checker<'a> {
     /// Does some work at the top level of a file, and then goes back to the code in hand.
     pub fn within<T>(&mut self, home: Home, trail: Option<TrailId>, work: impl FnOnce(&mut Self) -> T) -> T {
         let interrupted = std::mem::replace(&mut self.context, Context::new(home, trail));
-        // A chain of declarations that each need the next can be as long as the program.
-        let result = stacker::maybe_grow(STACK_RESERVE, 4 * STACK_RESERVE, || work(self));
+        let result = with_room_on_stack(|| work(self));
         self.context = interrupted;
         result
     }

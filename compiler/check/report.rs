@@ -13,7 +13,9 @@ index_vec::define_index_type! { pub struct TrailId = u32; }
 
 /// How often a declaration may instantiate itself, directly or not, with ever new types.
 const NESTED_INSTANCE_LIMIT: usize = 64;
-const INSTANCE_LIMIT: usize = 250_000;
+const INSTANCE_LIMIT: usize = 100_000;
+/// In bytes of source, over all instances.
+const INSTANTIATED_SIZE_LIMIT: usize = 32 << 20;
 const TRAIL_LABEL_LIMIT: usize = 4;
 pub const CYCLE_LABEL_LIMIT: usize = 8;
 const QUOTE_LIMIT: usize = 40;
@@ -38,6 +40,9 @@ pub struct Reports {
     messages: FxHashSet<(Span, String)>,
     pub trails: IndexVec<TrailId, Trail>,
     endless: FxHashSet<Span>,
+    instance_count: usize,
+    instantiated_size: usize,
+    has_too_many_instances: bool,
     /// An error that is reported only if there turns out to be no other, and whether it is likely
     /// to be the cause of the others that were suspected.
     suspected: Option<(Diagnostic, bool)>,
@@ -153,15 +158,16 @@ impl Checker<'_> {
     }
 
     /// Notes a new instance of a declaration that has `instance_count` already, unless there
-    /// seems to be no end to them.
+    /// seems to be no end to them. `declaration` is the place of its name, within `whole`.
     pub fn extend_trail(
         &mut self,
         declaration: Span,
+        whole: Span,
         instance_count: usize,
         arguments: &[Type],
         site: Span,
     ) -> Option<TrailId> {
-        if self.reports.endless.contains(&declaration) || self.reports.trails.len() > INSTANCE_LIMIT {
+        if self.reports.endless.contains(&declaration) || !self.has_room_for_instance(whole, site) {
             return None;
         }
         let is_endless = instance_count >= NESTED_INSTANCE_LIMIT
@@ -174,16 +180,34 @@ impl Checker<'_> {
             self.record(Diagnostic::error(site, message).with_note(note));
             return None;
         }
-        if self.reports.trails.len() == INSTANCE_LIMIT {
-            let message = format!("the program needs more than {INSTANCE_LIMIT} instances of generic code");
-            self.record(Diagnostic::error(site, message));
-        }
         let parent = self.context.trail;
         let starts_in_user_code =
             self.is_user_code(site) || parent.is_some_and(|id| self.reports.trails[id].starts_in_user_code);
         let arguments = arguments.to_vec();
         let trail = Trail { parent, declaration, site, arguments, starts_in_user_code, is_rejected: false };
         Some(self.reports.trails.push(trail))
+    }
+
+    /// Lowering can't do without the runtime's instances, which are only a few for each type.
+    fn has_room_for_instance(&mut self, declaration: Span, site: Span) -> bool {
+        if self.sources.file(declaration.file).origin == Origin::Runtime {
+            return true;
+        }
+        self.reports.instance_count += 1;
+        self.reports.instantiated_size += (declaration.end - declaration.start) as usize;
+        let excess = if self.reports.instance_count > INSTANCE_LIMIT {
+            format!("{INSTANCE_LIMIT} instances")
+        } else if self.reports.instantiated_size > INSTANTIATED_SIZE_LIMIT {
+            format!("{} MiB of instances", INSTANTIATED_SIZE_LIMIT >> 20)
+        } else {
+            return true;
+        };
+        if !std::mem::replace(&mut self.reports.has_too_many_instances, true) {
+            let diagnostic =
+                Diagnostic::error(site, format!("the program needs more than {excess} of generic code"));
+            self.record(diagnostic.with_note("generic code is compiled for each set of types"));
+        }
+        false
     }
 
     fn record(&mut self, mut diagnostic: Diagnostic) {

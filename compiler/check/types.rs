@@ -112,6 +112,8 @@ pub struct Types {
 struct Mentions {
     invalid: bool,
     placeholder: bool,
+    /// How many levels of other types.
+    depth: u32,
 }
 
 const fn integer(bits: u8, is_signed: bool) -> TypeKind {
@@ -207,6 +209,7 @@ impl Types {
         self.mentions.push(Mentions {
             invalid: kind == TypeKind::Invalid || parts.iter().any(|&part| self.mentions[part].invalid),
             placeholder: parts.iter().any(|&part| self.is_open(part)),
+            depth: parts.iter().map(|&part| self.depth(part) + 1).max().unwrap_or(0),
         });
         let ty = self.kinds.push(kind.clone());
         self.interned.insert(kind, ty);
@@ -255,6 +258,10 @@ impl Types {
     /// Whether a placeholder occurs in the type.
     pub(super) fn is_open(&self, ty: Type) -> bool {
         self.mentions[ty].placeholder
+    }
+
+    pub(super) fn depth(&self, ty: Type) -> u32 {
+        self.mentions[ty].depth
     }
 
     /// Whether an error was reported about the type or a part of it.

@@ -112,7 +112,9 @@ fn short(diagnostic: &Diagnostic, sources: &Sources) -> String {
     parts.extend(diagnostic.related.iter().map(|label| format!("{} ({})", label.text, place(label.span))));
     parts.extend(diagnostic.notes.iter().cloned());
     parts.extend(diagnostic.fixes.iter().map(|fix| match fix.replacement.trim() {
-        text if text.is_empty() || fix.description.contains(&format!("`{}`", text.trim_matches('"'))) => {
+        text if text.is_empty()
+            || (fix.description.contains('`') && fix.description.contains(text.trim_matches('"'))) =>
+        {
             format!("help: {}", fix.description)
         }
         text => format!("help: {}: `{text}`", fix.description),

@@ -18,6 +18,11 @@ const LEFT_OUT: &[(&[&str], &str)] = &[
     (&["C"], "declare a C function with `extern func`"),
 ];
 
+/// The first parts of the paths in Go's library. One of these is no misspelling of ours.
+const ROOTS_IN_GO: &str = "archive bufio bytes cmp compress container crypto database debug embed encoding \
+    errors expvar flag fmt go hash html image index io iter log maps math mime net os path plugin regexp \
+    slices sort strconv strings structs syscall testing text time unicode unique weak";
+
 /// For a path that is neither relative nor that of a public library package.
 pub fn unknown_package(import: &Import, folder: Option<&Path>, library: &Library) -> Diagnostic {
     let path = import.path.as_str();
@@ -38,11 +43,19 @@ pub fn unknown_package(import: &Import, folder: Option<&Path>, library: &Library
     let error = error.with_label("not in the standard library");
     let public = || library.packages().filter(|package| library::is_public(package));
     let same_name = public().find(|package| last_part(package) == last_part(path));
-    let enclosing = || {
-        public().filter(|package| Path::new(path).starts_with(package)).max_by_key(|package| package.len())
-    };
-    match same_name.or_else(|| closest(path, public())).or_else(enclosing) {
+    let root = path.split('/').next().unwrap_or(path);
+    let is_from_go = ROOTS_IN_GO.split_whitespace().any(|known| known == root);
+    let is_candidate = |package: &&str| !is_from_go || Path::new(package).starts_with(root);
+    let similar = || closest(path, public().filter(is_candidate));
+    match same_name.filter(is_candidate).or_else(similar) {
         Some(package) => suggest(error, import, package),
+        None if is_from_go => {
+            let mut related: Vec<_> = public().filter(is_candidate).map(|path| format!("`{path}`")).collect();
+            related.dedup();
+            let rest =
+                if related.is_empty() { String::new() } else { format!("; it has {}", related.join(", ")) };
+            error.with_note(format!("Ori's library has only some of Go's packages{rest}"))
+        }
         None => error.with_note("a package of your own is imported by a path that starts with `./` or `../`"),
     }
 }

@@ -203,7 +203,13 @@ impl<'a> Checker<'a> {
         }
         let trail = match arguments {
             [] => None,
-            _ => Some(self.extend_trail(name, instance_count, arguments, site)?),
+            _ => Some(self.extend_trail(
+                name,
+                self.functions[id].syntax.span,
+                instance_count,
+                arguments,
+                site,
+            )?),
         };
         self.functions[id].instances.insert(arguments.to_vec(), None);
         self.postponing_obligations(|checker| {

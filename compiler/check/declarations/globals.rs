@@ -212,6 +212,7 @@ impl<'a> Checker<'a> {
         {
             if let Some(id) = *declared {
                 self.globals.declarations[id].ty = Progress::Done(ty);
+                self.make_room_for_global(ty, name);
                 *target = Target::Place(Expression::new(ExpressionKind::Global(id), ty, name.span));
             }
         }

@@ -247,7 +247,8 @@ impl<'a> Checker<'a> {
             self.report(Diagnostic::error(site, message).with_related(name.span, "declared here"));
             return Type::INVALID;
         }
-        let Some(trail) = self.extend_trail(name.span, instance_count, &arguments, site) else {
+        let whole = self.named_types.declarations[id].syntax.span;
+        let Some(trail) = self.extend_trail(name.span, whole, instance_count, &arguments, site) else {
             return Type::INVALID;
         };
         let ty = self.declare_named(id, arguments.clone(), Some(trail));

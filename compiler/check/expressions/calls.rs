@@ -8,6 +8,7 @@ use crate::check::names::Entity;
 use crate::check::report::counted;
 use crate::check::typed::{Callee, Expression, ExpressionKind};
 use crate::check::types::{Signature, Type, TypeKind};
+use crate::check::typing::inference::Substitution;
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
 use crate::syntax::ast::{self, ExpressionKind as Syntax};
@@ -118,17 +119,35 @@ impl<'a> Checker<'a> {
         }
     }
 
+    fn constructor_signature(&self, ty: Type, variant: usize) -> Signature {
+        let variants = self.types.variants_of(ty).unwrap_or_default();
+        let parameters = variants[variant].fields.iter().map(|field| field.ty).collect();
+        Signature { parameters, results: vec![ty], is_variadic: false }
+    }
+
     fn construct_variant(
         &mut self,
-        ty: Type,
+        mut ty: Type,
         variant: usize,
         called: Called,
         site: CallSite<'a>,
     ) -> Expression {
-        let variants = self.types.variants_of(ty).unwrap_or_default();
-        let parameters = variants[variant].fields.iter().map(|field| field.ty).collect();
-        let signature = Signature { parameters, results: vec![ty], is_variadic: false };
-        let arguments = self.arguments(site, &signature);
+        let signature = self.constructor_signature(ty, variant);
+        let mut arguments = self.arguments(site, &signature);
+        if self.types.is_open(ty) {
+            // In `First(Some(5))`, only the fields can say which instance of the sum is meant.
+            let unknown = self.placeholders_in(ty);
+            let mut substitution = Substitution::new(&unknown, &[], site.span);
+            if self.check_shape(&arguments, &signature, called, site) {
+                arguments = self.infer(&signature, arguments, &mut substitution, site);
+            }
+            ty = self.substitute(ty, &substitution);
+            if self.types.is_open(ty) || self.types.is_broken(ty) {
+                self.uninferred_variant(ty, called.name);
+                return self.abandon_arguments(arguments, site.span);
+            }
+        }
+        let signature = self.constructor_signature(ty, variant);
         let fields = self.pass_arguments(arguments, &signature, called, site).unwrap_or_default();
         Expression::new(ExpressionKind::Variant { variant, fields }, ty, site.span)
     }

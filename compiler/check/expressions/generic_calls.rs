@@ -13,7 +13,7 @@ use crate::check::checker::{Checker, Reference};
 use crate::check::declarations::functions::{FunctionDeclarationId, Template};
 use crate::check::report::counted;
 use crate::check::typed::{Callee, Expression, ExpressionKind, FunctionId};
-use crate::check::types::Type;
+use crate::check::types::{Signature, Type};
 use crate::check::typing::inference::Substitution;
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
@@ -141,8 +141,9 @@ impl<'a> Checker<'a> {
                 return self.abandon_arguments(arguments, site.span);
             }
             let is_flawed;
-            (arguments, is_flawed) =
-                self.noting_flaws(|checker| checker.infer(&template, arguments, &mut substitution, site));
+            (arguments, is_flawed) = self.noting_flaws(|checker| {
+                checker.infer(&template.signature, arguments, &mut substitution, site)
+            });
             if !is_flawed {
                 self.report_uninferred(&template, &arguments, &substitution, called, site);
             }
@@ -167,18 +168,18 @@ impl<'a> Checker<'a> {
         Expression::new(ExpressionKind::Call { callee: Callee::Function(id), arguments }, ty, site.span)
     }
 
-    fn infer(
+    pub fn infer(
         &mut self,
-        template: &Template,
+        signature: &Signature,
         mut arguments: Vec<Argument<'a>>,
         substitution: &mut Substitution,
         site: CallSite,
     ) -> Vec<Argument<'a>> {
         let patterns: Vec<Type> = (0..arguments.len())
-            .map(|position| self.parameter_type(&template.signature, position, site).unwrap_or(Type::INVALID))
+            .map(|position| self.parameter_type(signature, position, site).unwrap_or(Type::INVALID))
             .collect();
         self.context.is_flawed |=
-            template.signature.parameters.iter().any(|&parameter| self.types.is_broken(parameter));
+            signature.parameters.iter().any(|&parameter| self.types.is_broken(parameter));
         for stage in [Stage::Typed, Stage::BareLiterals, Stage::GenericFunctions, Stage::Rest] {
             if stage == Stage::Rest {
                 default_constants(&arguments, &patterns, substitution);

@@ -196,7 +196,7 @@ impl<'a> Checker<'a> {
                 self.invalid(span)
             }
         };
-        value.into()
+        if self.is_too_deep(value.ty, span) { self.invalid(span) } else { value }.into()
     }
 
     pub fn constant(&mut self, value: Result<Exact, TooLarge>, kind: UntypedKind, span: Span) -> Operand {
@@ -240,16 +240,20 @@ impl<'a> Checker<'a> {
     pub fn variant(&mut self, ty: Type, variant: usize, span: Span) -> Meaning {
         let variants = self.types.variants_of(ty).unwrap_or_default();
         self.check_variant_visible(ty, &variants[variant].name, span);
-        if self.types.is_open(ty) {
-            let message = format!("the type of `{}` can't be inferred here", variants[variant].name);
-            let note =
-                format!("write its type before it: `{}`, with the type arguments filled in", self.show(ty));
-            return self.fail(Diagnostic::error(span, message).with_note(note)).into();
+        if !variants[variant].fields.is_empty() {
+            Meaning::Constructor { ty, variant }
+        } else if self.types.is_open(ty) {
+            self.uninferred_variant(ty, span).into()
+        } else {
+            Expression::new(ExpressionKind::Variant { variant, fields: Vec::new() }, ty, span).into()
         }
-        if variants[variant].fields.is_empty() {
-            return Expression::new(ExpressionKind::Variant { variant, fields: Vec::new() }, ty, span).into();
-        }
-        Meaning::Constructor { ty, variant }
+    }
+
+    pub fn uninferred_variant(&mut self, sum: Type, name: Span) -> Expression {
+        let message = format!("the type of `{}` can't be inferred here", self.quote(name));
+        let note =
+            format!("write its type before it: `{}`, with the type arguments filled in", self.show(sum));
+        self.fail_about(&[sum], Diagnostic::error(name, message).with_note(note))
     }
 
     pub fn check_variant_visible(&mut self, sum: Type, name: &str, span: Span) {

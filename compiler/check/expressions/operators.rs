@@ -158,7 +158,15 @@ impl<'a> Checker<'a> {
                 if constant.kind == UntypedKind::Float && self.types.is_integer(typed.ty) =>
             {
                 diagnostic = self.float_as_integer(constant, typed.ty);
-                diagnostic = self.with_conversion_fix(diagnostic, typed.span, Type::FLOAT);
+                // A named type, such as a duration, is wanted for the result as well.
+                diagnostic = match self.types.named_id(typed.ty) {
+                    None => self.with_conversion_fix(diagnostic, typed.span, Type::FLOAT),
+                    Some(_) => diagnostic.with_note(format!(
+                        "work in floats, and convert back: `{}(… float({}))`",
+                        self.show(typed.ty),
+                        self.quote(typed.span)
+                    )),
+                };
             }
             (Operand::Typed(left), Operand::Typed(right))
                 if types.iter().all(|&ty| self.types.is_numeric(ty)) =>

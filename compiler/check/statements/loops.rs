@@ -3,10 +3,12 @@
 use crate::check::checker::Checker;
 use crate::check::expressions::operand::Operand;
 use crate::check::names::Entity;
-use crate::check::typed::{Expression, For, LocalId, Range, Statement, StatementKind, Target};
+use crate::check::typed::{
+    Callee, Expression, ExpressionKind, For, LocalId, Range, Statement, StatementKind, Target,
+};
 use crate::check::types::{Type, TypeKind};
 use crate::diagnostics::Diagnostic;
-use crate::source::Span;
+use crate::source::{Origin, Span};
 use crate::syntax::ast::{self, RangeTargets};
 
 impl<'a> Checker<'a> {
@@ -57,6 +59,9 @@ impl<'a> Checker<'a> {
             operand => self.with_default_type(operand),
         };
         let types = self.range_types(&subject, &spans);
+        if let [only] = spans[..] {
+            self.warn_if_meant_as_iterator(&subject, only);
+        }
 
         let mut variables: [Option<LocalId>; 2] = [None, None];
         let mut prologue = Vec::new();
@@ -80,6 +85,24 @@ impl<'a> Checker<'a> {
         }))
     }
 
+    /// In Go these functions give iterators, whose one variable is an element and not a position.
+    fn warn_if_meant_as_iterator(&mut self, subject: &Expression, variable: Span) {
+        let ExpressionKind::Call { callee: Callee::Function(function), .. } = subject.kind else { return };
+        let Some(id) = self.instances.all[function].declaration() else { return };
+        let (package, name) =
+            (&self.packages.all[self.functions[id].home.package], &self.functions[id].syntax.name.name);
+        let written = self.sources.text(variable);
+        if package.origin == Origin::Standard
+            && package.path == "maps"
+            && matches!(name.as_str(), "Keys" | "Values")
+            && written != "_"
+        {
+            let message = format!("`{written}` counts positions here, since `maps.{name}` returns a slice");
+            let fix = format!("_, {written}");
+            self.report(Diagnostic::warning(variable, message).with_fix("take the elements", variable, fix));
+        }
+    }
+
     /// The types of what each turn yields, for variables at `spans`.
     fn range_types(&mut self, subject: &Expression, spans: &[Span]) -> Vec<Type> {
         let types = match *self.types.structure(subject.ty) {
@@ -93,7 +116,12 @@ impl<'a> Checker<'a> {
                     "`range` needs an integer, a string, an array, a slice or a map, not `{}`",
                     self.show(subject.ty)
                 );
-                self.fail_about(&[subject.ty], Diagnostic::error(subject.span, message));
+                let mut diagnostic = Diagnostic::error(subject.span, message);
+                if self.types.signature_of(subject.ty).is_some() {
+                    diagnostic =
+                        diagnostic.with_note("Ori has no iterator functions; call it with a callback");
+                }
+                self.fail_about(&[subject.ty], diagnostic);
                 return Vec::new();
             }
         };

@@ -46,6 +46,14 @@ impl<'a> Checker<'a> {
         body: &mut Vec<Statement>,
     ) -> Vec<Expression> {
         let mut tests = Vec::new();
+        let may_bind = case.patterns.len() == 1;
+        let mut bindings = case.patterns.iter().flat_map(|pattern| split_pattern(pattern).1).flatten();
+        if !may_bind
+            && let Some(first) =
+                bindings.find(|binding| matches!(&binding.kind, Syntax::Name(name) if name != "_"))
+        {
+            self.error(first.span, "a case with several variants can't bind their fields");
+        }
         for pattern in &case.patterns {
             let (head, bindings) = split_pattern(pattern);
             let Some(variant) = self.named_variant(head, self.context.frame.locals[saved].ty) else {
@@ -67,13 +75,12 @@ impl<'a> Checker<'a> {
                 self.report(diagnostic.with_related(first, "first here"));
             }
             if let Some(bindings) = bindings {
-                self.check_bindings(
-                    &coverage.variants[variant],
-                    bindings,
-                    pattern.span,
-                    case.patterns.len() == 1,
-                );
-                self.bind_fields(saved, variant, &coverage.variants[variant], bindings, body);
+                self.check_bindings(&coverage.variants[variant], bindings, pattern.span);
+                if may_bind {
+                    self.bind_fields(saved, variant, &coverage.variants[variant], bindings, body);
+                } else {
+                    self.bind_as_invalid(bindings);
+                }
             }
             let operand = Box::new(self.context.frame.read(saved, pattern.span));
             tests.push(Expression::new(
@@ -83,6 +90,33 @@ impl<'a> Checker<'a> {
             ));
         }
         tests
+    }
+
+    /// Rejects a pointer to a sum as the subject of cases that name its variants.
+    pub fn unless_meant_as_pointee(&mut self, subject: Expression, switch: &ast::Switch) -> Expression {
+        let Some(sum) = self.types.pointee_of(subject.ty).filter(|&ty| self.types.variants_of(ty).is_some())
+        else {
+            return subject;
+        };
+        let mut patterns = switch.cases.iter().flat_map(|case| &case.patterns);
+        let names_variant = patterns.any(|pattern| match &split_pattern(pattern).0.kind {
+            Syntax::Name(name) => self.find(name).is_none() && self.position_of_name(sum, name).is_some(),
+            _ => false,
+        });
+        if !names_variant {
+            return subject;
+        }
+        let message = format!(
+            "`{}` is a pointer, but the cases are variants of `{}`",
+            self.quote(subject.span),
+            self.show(sum)
+        );
+        let fix = format!("*{}", self.sources.text(subject.span));
+        self.fail(Diagnostic::error(subject.span, message).with_fix(
+            "use the value that it points to",
+            subject.span,
+            fix,
+        ))
     }
 
     /// The variant of `sum` that `Red` or `Light.Red` names.
@@ -155,19 +189,15 @@ impl<'a> Checker<'a> {
 
     fn bind_as_invalid(&mut self, bindings: &'a [ast::Expression]) {
         for binding in bindings {
-            if let Syntax::Name(name) = &binding.kind {
+            if let Syntax::Name(name) = &binding.kind
+                && self.context.scopes.find_in_innermost(name).is_none()
+            {
                 self.bind_name(name, binding.span, Entity::Invalid);
             }
         }
     }
 
-    fn check_bindings(
-        &mut self,
-        variant: &Variant,
-        bindings: &[ast::Expression],
-        span: Span,
-        is_only_pattern: bool,
-    ) {
+    fn check_bindings(&mut self, variant: &Variant, bindings: &[ast::Expression], span: Span) {
         if variant.fields.len() != bindings.len() {
             let message = format!(
                 "`{}` has {}, but this case binds {}",
@@ -182,10 +212,7 @@ impl<'a> Checker<'a> {
         }
         for binding in bindings {
             match &binding.kind {
-                Syntax::Name(name) if is_only_pattern || name == "_" => {}
-                Syntax::Name(_) => {
-                    return self.error(binding.span, "a case with several variants can't bind their fields");
-                }
+                Syntax::Name(_) => {}
                 Syntax::Invalid => self.note_syntax_error(),
                 _ => self.report(
                     Diagnostic::error(

@@ -104,6 +104,7 @@ impl<'a> Checker<'a> {
             }
             None => self.value(written),
         };
+        let value = self.unless_meant_as_pointee(value, syntax);
         let variants = self.types.variants_of(value.ty);
         let saved = self.save(value, output);
         match variants {

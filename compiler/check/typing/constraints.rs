@@ -17,7 +17,7 @@ use crate::source::{Name, Span};
 use crate::syntax::ast::{self, ExpressionKind as Syntax};
 use crate::syntax::operators::BinaryOperator;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Term {
     pub ty: Type,
     /// Written with `~`, so that it admits every type with this underlying type.
@@ -123,7 +123,10 @@ impl<'a> Checker<'a> {
         self.restricted(Type::ANY, Restriction { terms, is_comparable: false }, written.span)
     }
 
-    fn restricted(&mut self, interface: Type, restriction: Restriction, span: Span) -> Type {
+    fn restricted(&mut self, interface: Type, mut restriction: Restriction, span: Span) -> Type {
+        // With repeats, unions of unions could double in length at each level.
+        let mut seen = FxHashSet::default();
+        restriction.terms.iter_mut().for_each(|terms| terms.retain(|&term| seen.insert(term)));
         if restriction.terms.is_none() && !restriction.is_comparable {
             return interface;
         }

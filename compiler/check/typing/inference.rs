@@ -38,6 +38,22 @@ impl<'p> Substitution<'p> {
 }
 
 impl Checker<'_> {
+    /// The placeholders that occur in a type, without their constraints.
+    pub fn placeholders_in(&self, ty: Type) -> Vec<TypeParameter> {
+        let (mut pending, mut placeholders) = (vec![ty], Vec::new());
+        while let Some(ty) = pending.pop() {
+            match self.types.named_id(ty) {
+                _ if !self.types.is_open(ty) => {}
+                None => pending.extend(self.types.kind(ty).parts()),
+                Some(id) if self.declaration_of(ty).is_some() => {
+                    pending.extend(&self.types.named(id).arguments)
+                }
+                Some(_) => placeholders.push(TypeParameter { placeholder: ty, constraint: None }),
+            }
+        }
+        placeholders
+    }
+
     /// Replaces the placeholders whose arguments are known.
     pub fn substitute(&mut self, ty: Type, substitution: &Substitution) -> Type {
         if !self.types.is_open(ty) {

@@ -72,6 +72,11 @@ impl<'a> Checker<'a> {
     }
 
     pub fn type_or_constraint(&mut self, written: &'a ast::Expression) -> Type {
+        let ty = self.written_type(written);
+        if self.is_too_deep(ty, written.span) { Type::INVALID } else { ty }
+    }
+
+    fn written_type(&mut self, written: &'a ast::Expression) -> Type {
         let span = written.span;
         match &written.kind {
             Syntax::Invalid => {

@@ -6,14 +6,41 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use crate::check::checker::{Checker, Progress};
+use crate::check::checker::{Checker, Progress, with_room_on_stack};
 use crate::check::report::{CYCLE_LABEL_LIMIT, TrailId};
 use crate::check::types::{Type, TypeKind};
 use crate::diagnostics::Diagnostic;
-use crate::source::Span;
+use crate::source::{Origin, Span};
+use crate::syntax::ast;
 
 /// One tebibyte, which leaves later phases ample room to add and multiply sizes.
 const SIZE_LIMIT: u64 = 1 << 40;
+/// How deep types may nest by way of aliases, inference and fields, so that phases can recurse.
+const DEPTH_LIMIT: u32 = 1_000;
+/// Instructions reach 2 GiB, which must hold the code and the library's variables too.
+const GLOBALS_LIMIT: u64 = 2_000_000_000;
+
+#[derive(Clone, Copy)]
+struct Measure {
+    size: u64,
+    alignment: u64,
+    /// The levels of arrays, structs and sums within it.
+    depth: u32,
+}
+
+impl Measure {
+    fn of_scalars(size: u64) -> Measure {
+        Measure { size, alignment: size.clamp(1, 8), depth: 0 }
+    }
+
+    fn followed_by(self, next: Measure) -> Measure {
+        Measure {
+            size: (self.size.next_multiple_of(next.alignment) + next.size).min(u64::MAX / 2),
+            alignment: self.alignment.max(next.alignment),
+            depth: self.depth.max(next.depth),
+        }
+    }
+}
 
 pub enum Obligation {
     /// It is not an interface that can only be a constraint.
@@ -36,8 +63,10 @@ pub struct Validity {
     /// How many declarations are half resolved. Obligations wait until none is.
     pub postponements: usize,
     postponed: VecDeque<Postponed>,
-    /// Bytes without padding, or `None` for a type reported to be too large.
-    sizes: FxHashMap<Type, Progress<Option<u64>>>,
+    /// `None` for a type reported to be too large. A sum counts as if its variants didn't overlap.
+    sizes: FxHashMap<Type, Progress<Option<Measure>>>,
+    /// The bytes of the user's global variables so far.
+    globals_size: u64,
     /// The types whose sizes are being worked out, outermost first.
     measuring: Vec<Type>,
     incomparable_parts: RefCell<FxHashMap<Type, Option<Type>>>,
@@ -96,25 +125,58 @@ impl Checker<'_> {
             Obligation::HasFiniteSize(ty) => {
                 // A size is worked out once, so an error about it must be reported even in a trial.
                 self.context.is_trial = false;
-                self.size_of(ty, span);
+                self.measure(ty, span);
             }
             Obligation::MeetsConstraints(ty) => self.check_type_arguments(ty, span),
             Obligation::HasValues(_) | Obligation::IsKey(_) => {}
         }
     }
 
-    fn size_of(&mut self, ty: Type, span: Span) -> Option<u64> {
+    /// The runtime's types go a little past those of the program that they are made from.
+    fn has_limits(&self, span: Span) -> bool {
+        self.sources.file(span.file).origin != Origin::Runtime
+    }
+
+    /// Reports a type that is.
+    pub fn is_too_deep(&mut self, ty: Type, span: Span) -> bool {
+        let is_too_deep = self.types.depth(ty) > DEPTH_LIMIT && self.has_limits(span);
+        if is_too_deep {
+            self.report_too_deep(span);
+        }
+        is_too_deep
+    }
+
+    fn report_too_deep(&mut self, span: Span) {
+        self.error(span, format!("this type is nested more than {DEPTH_LIMIT} deep"));
+    }
+
+    /// Counts a global variable against the room that there is for them all.
+    pub fn make_room_for_global(&mut self, ty: Type, name: &ast::Identifier) {
+        let before = self.validity.globals_size;
+        let size = self.measure(ty, name.span).map_or(0, |measure| measure.size);
+        self.validity.globals_size = before.saturating_add(size);
+        if before <= GLOBALS_LIMIT && self.validity.globals_size > GLOBALS_LIMIT {
+            let message = format!("with `{}`, the global variables take up more than 2 GB", name.name);
+            let diagnostic = Diagnostic::error(name.span, message).with_label(format!("takes {size} bytes"));
+            self.report(
+                diagnostic.with_note("create the largest with `make` or `new`, which have no such limit"),
+            );
+        }
+    }
+
+    fn measure(&mut self, ty: Type, span: Span) -> Option<Measure> {
+        let scalars = |size| Some(Measure::of_scalars(size));
         match self.types.kind(ty) {
-            TypeKind::Integer(integer) => return Some(u64::from(integer.bits / 8)),
-            TypeKind::Bool => return Some(1),
-            TypeKind::Float32 => return Some(4),
-            TypeKind::String | TypeKind::Interface(_) | TypeKind::Vector => return Some(16),
-            TypeKind::Slice(_) => return Some(24),
+            TypeKind::Integer(integer) => return scalars(u64::from(integer.bits / 8)),
+            TypeKind::Bool => return scalars(1),
+            TypeKind::Float32 => return scalars(4),
+            TypeKind::String | TypeKind::Interface(_) | TypeKind::Vector => return scalars(16),
+            TypeKind::Slice(_) => return scalars(24),
             TypeKind::Named(_) | TypeKind::Array { .. } | TypeKind::Struct(_) | TypeKind::Sum(_) => {}
-            _ => return Some(8),
+            _ => return scalars(8),
         }
         match self.validity.sizes.get(&ty) {
-            Some(&Progress::Done(size)) => return size,
+            Some(&Progress::Done(measure)) => return measure,
             Some(_) => {
                 self.report_infinite(ty);
                 return None;
@@ -122,29 +184,42 @@ impl Checker<'_> {
             None => self.validity.sizes.insert(ty, Progress::Underway),
         };
         self.validity.measuring.push(ty);
-        let size = self.size_of_parts(ty, span);
+        let measure = with_room_on_stack(|| self.measure_parts(ty, span));
         self.validity.measuring.pop();
-        if size.is_some_and(|size| size > SIZE_LIMIT) {
-            let diagnostic = Diagnostic::error(span, format!("the type `{}` is too large", self.show(ty)));
-            self.report(diagnostic.with_note("a value may take up at most 1 TiB"));
-        }
-        let size = size.filter(|&size| size <= SIZE_LIMIT);
-        self.validity.sizes.insert(ty, Progress::Done(size));
-        size
+        let measure = measure.filter(|&measure| self.is_within_limits(ty, measure, span));
+        self.validity.sizes.insert(ty, Progress::Done(measure));
+        measure
     }
 
-    fn size_of_parts(&mut self, ty: Type, span: Span) -> Option<u64> {
-        match *self.types.kind(ty) {
-            TypeKind::Named(_) => self.size_of(self.types.underlying(ty), span),
-            TypeKind::Array { element, length } => Some(self.size_of(element, span)?.saturating_mul(length)),
-            ref kind => {
-                let tag = u64::from(matches!(kind, TypeKind::Sum(_)));
-                // Every part is visited, since each may hold a cycle of its own.
-                let sizes: Vec<Option<u64>> =
-                    kind.parts().into_iter().map(|part| self.size_of(part, span)).collect();
-                sizes.into_iter().try_fold(tag, |total, size| Some(total.saturating_add(size?)))
-            }
+    fn is_within_limits(&mut self, ty: Type, measure: Measure, span: Span) -> bool {
+        if !self.has_limits(span) {
+            return true;
         }
+        if measure.size > SIZE_LIMIT {
+            let diagnostic = Diagnostic::error(span, format!("the type `{}` is too large", self.show(ty)));
+            self.report(diagnostic.with_note("a value may take up at most 1 TiB"));
+        } else if measure.depth > DEPTH_LIMIT {
+            self.report_too_deep(span);
+        }
+        measure.size <= SIZE_LIMIT && measure.depth <= DEPTH_LIMIT
+    }
+
+    fn measure_parts(&mut self, ty: Type, span: Span) -> Option<Measure> {
+        let whole = match *self.types.kind(ty) {
+            TypeKind::Named(_) => return self.measure(self.types.underlying(ty), span),
+            TypeKind::Array { element, length } => {
+                let element = self.measure(element, span)?;
+                Measure { size: element.size.saturating_mul(length), ..element }
+            }
+            ref kind => {
+                let tag = Measure::of_scalars(u64::from(matches!(kind, TypeKind::Sum(_))));
+                // Every part is visited, since each may hold a cycle of its own.
+                let parts: Vec<_> = kind.parts().into_iter().map(|part| self.measure(part, span)).collect();
+                let whole = parts.into_iter().try_fold(tag, |whole, part| Some(whole.followed_by(part?)))?;
+                Measure { size: whole.size.next_multiple_of(whole.alignment), ..whole }
+            }
+        };
+        Some(Measure { depth: whole.depth + 1, ..whole })
     }
 
     /// Blames the first declared of the types on the cycle through `repeated`.
@@ -184,7 +259,8 @@ impl Checker<'_> {
                 }
                 // The type may contain itself, if that has yet to be reported.
                 known.borrow_mut().insert(ty, None);
-                let part = structure.parts().into_iter().find_map(|part| self.incomparable_part(part));
+                let mut parts = structure.parts().into_iter();
+                let part = with_room_on_stack(|| parts.find_map(|part| self.incomparable_part(part)));
                 known.borrow_mut().insert(ty, part);
                 part
             }
