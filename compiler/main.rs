@@ -1,8 +1,9 @@
 //! The `oric` command.
 
-/// The passes make and drop many small lists, which took a quarter of a build with the system's allocator.
+mod allocator;
+
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: allocator::Allocator = allocator::Allocator;
 
 fn main() -> std::process::ExitCode {
     oric::main()

@@ -81,3 +81,26 @@ fn timings_name_the_phases() {
         assert!(errors.lines().any(|line| line.starts_with(phase)), "{errors}");
     }
 }
+
+/// A debug build can be given a broken runtime, which is a fault in oric like any other.
+#[test]
+#[cfg(debug_assertions)]
+fn a_fault_in_oric_names_its_phase_and_function() {
+    let root = env!("CARGO_MANIFEST_DIR");
+    let sandbox = Sandbox::with_main("func greet() { print(true) }\ngreet()\n");
+    let outcome = sandbox.shell(&format!(
+        "cp -R '{root}/runtime' . && sed -i s/printBool/renamed/g runtime/*.ori
+        ORIC_LIBRARY=. oric build main.ori -o app"
+    ));
+    assert!(outcome.errors.starts_with("internal error: "), "{outcome:#?}");
+    outcome.fails(101, "  in function greet\n  in phase lower\n");
+    assert_eq!(sandbox.names(), ["main.ori", "runtime"]);
+}
+
+#[test]
+fn running_out_of_memory_is_an_error() {
+    let doublings: String = (0..20).map(|n| format!("const s{} = s{n} + s{n}\n", n + 1)).collect();
+    let copies: String = (0..1000).map(|n| format!("const t{n} = s20 + \"{n}\"\n")).collect();
+    let sandbox = Sandbox::with_main(&format!("const s0 = \"abcd\"\n{doublings}{copies}"));
+    sandbox.shell("ulimit -v 600000; oric check main.ori").fails(1, "error: oric ran out of memory");
+}
