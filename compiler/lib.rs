@@ -16,3 +16,5 @@ mod syntax;
 mod target;
 
 pub use cli::main;
+#[doc(hidden)]
+pub use driver::FrontEnd;

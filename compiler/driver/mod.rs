@@ -4,6 +4,7 @@ mod c_linker;
 mod error;
 mod files;
 mod findings;
+mod fuzzing;
 mod imports;
 mod launch;
 mod library;
@@ -13,10 +14,12 @@ mod output;
 mod timings;
 
 use std::io::{self, Write};
+use std::mem::ManuallyDrop;
 use std::path::Path;
 use std::time::Instant;
 
 pub use error::Error;
+pub use fuzzing::FrontEnd;
 pub use launch::launch;
 pub use output::default_output;
 
@@ -98,6 +101,9 @@ impl Compilation {
             self.timings.phase("check", || program.check_library());
         }
         self.findings.add(program.take_diagnostics(), &self.sources);
+        // The process is about to end, which frees these trees far sooner than walking them would.
+        std::mem::forget(program);
+        std::mem::forget(packages);
         self.findings.verdict()
     }
 
@@ -112,7 +118,7 @@ impl Compilation {
         if let Some(text) = self.run_passes(&mut module, emit == Emit::Mir) {
             return Ok(text.into_bytes());
         }
-        self.generate(&module, emit)
+        self.generate(&ManuallyDrop::new(module), emit)
     }
 
     fn load(&mut self, path: &Path) -> Result<Packages, Error> {

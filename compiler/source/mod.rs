@@ -76,9 +76,12 @@ pub struct Sources {
 
 impl Sources {
     pub fn add(&mut self, name: String, text: String, origin: Origin) -> FileId {
-        let after_line_feeds = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
-        let line_starts = std::iter::once(0).chain(after_line_feeds).collect();
-        self.files.push(SourceFile { name, text, origin, line_starts })
+        self.files.push(SourceFile { name, line_starts: line_starts(&text), text, origin })
+    }
+
+    pub fn replace_text(&mut self, id: FileId, text: String) {
+        let file = &mut self.files[id];
+        (file.line_starts, file.text) = (line_starts(&text), text);
     }
 
     pub fn file(&self, id: FileId) -> &SourceFile {
@@ -88,4 +91,8 @@ impl Sources {
     pub fn text(&self, span: Span) -> &str {
         &self.files[span.file].text[span.start as usize..span.end as usize]
     }
+}
+
+fn line_starts(text: &str) -> Vec<u32> {
+    std::iter::once(0).chain(text.match_indices('\n').map(|(offset, _)| offset as u32 + 1)).collect()
 }
