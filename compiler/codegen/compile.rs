@@ -18,6 +18,10 @@ use crate::fault;
 use crate::mir::Function;
 use crate::mir::analysis::ControlFlow;
 
+/// Cranelift's optimiser puts off arithmetic until its result is needed. After a thousand lines of
+/// `n += f()`, every result is then live at once, and allocating registers takes quadratic time.
+const LONGEST_OPTIMISED: usize = 8_000;
+
 pub struct MachineCode {
     pub bytes: Vec<u8>,
     pub alignment: u64,
@@ -97,7 +101,9 @@ fn run_cranelift(
     function: &Function,
     context: &mut Context,
 ) -> Result<CompiledCode, CodegenError> {
-    let (isa, control) = (&*program.isa, &mut ControlPlane::default());
+    let is_long = function.instructions().count() > LONGEST_OPTIMISED;
+    let isa = if is_long { &*program.plain_isa } else { &*program.isa };
+    let control = &mut ControlPlane::default();
     if isa.flags().opt_level() == OptLevel::None || !ControlFlow::new(function).has_loop() {
         context.compile(isa, control).map_err(|error| error.inner)?;
         return Ok(context.take_compiled_code().expect("it has just been compiled"));

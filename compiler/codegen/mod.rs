@@ -80,6 +80,8 @@ struct Program<'a> {
     sources: &'a Sources,
     target: Target,
     isa: OwnedTargetIsa,
+    /// The same machine, with Cranelift's optimiser off.
+    plain_isa: OwnedTargetIsa,
     inventory: Inventory,
     listing: Option<Listing>,
 }
@@ -88,6 +90,7 @@ impl<'a> Program<'a> {
     fn new(module: &'a Module, sources: &'a Sources, options: Options, listing: Option<Listing>) -> Self {
         assert_eq!(module.stage, Stage::Expanded);
         let (isa, inventory) = (machine::isa(options), Inventory::new(module));
-        Program { module, sources, target: options.target, isa, inventory, listing }
+        let plain_isa = machine::isa(Options { optimise: false, ..options });
+        Program { module, sources, target: options.target, isa, plain_isa, inventory, listing }
     }
 }
