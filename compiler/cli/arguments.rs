@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::builder::PossibleValue;
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
+use super::tools::Tool;
 use crate::diagnostics::Format;
 use crate::driver::{self, Emit};
 use crate::opt;
@@ -15,7 +16,8 @@ const EXAMPLES: &str = "\
 Examples:
   oric run hello.ori             Build a program and run it
   oric build main.ori -o app     Make a static executable
-  oric check .                   Look for errors in this folder's package";
+  oric check .                   Look for errors in this folder's package
+  oric test                      Run the tests in and under this folder";
 
 const BUILD_EXAMPLES: &str = "\
 Examples:
@@ -37,9 +39,17 @@ Examples:
 /// An ahead-of-time compiler for Ori, a Go-like language with no garbage collector
 #[derive(Parser)]
 #[command(name = "oric", version, args_override_self = true, after_help = EXAMPLES)]
-struct Arguments {
+pub struct Arguments {
     #[command(subcommand)]
-    command: Command,
+    invocation: Invocation,
+}
+
+#[derive(Subcommand)]
+pub enum Invocation {
+    #[command(flatten)]
+    Compile(Command),
+    #[command(flatten)]
+    Tool(Tool),
 }
 
 #[derive(Subcommand)]
@@ -55,6 +65,9 @@ pub enum Command {
         /// What to write
         #[arg(long, value_name = "KIND", default_value = "exe")]
         emit: Emit,
+        /// Also write the source files that were read, as a rule for Make or Ninja
+        #[arg(long, value_name = "FILE")]
+        depfile: Option<PathBuf>,
         #[command(flatten)]
         options: Options,
     },
@@ -94,6 +107,12 @@ pub struct Options {
     /// Panic when integer arithmetic overflows, instead of wrapping
     #[arg(long)]
     check_overflow: bool,
+    /// Name source files from the program's folder, however PATH is written
+    #[arg(long)]
+    trim_paths: bool,
+    /// Take the folder with its *_test.ori files, as the program that runs their tests
+    #[arg(long)]
+    tests: bool,
     /// Print the time that each phase takes
     #[arg(long)]
     pub timings: bool,
@@ -117,21 +136,23 @@ pub struct Options {
     library: bool,
 }
 
-impl Command {
-    pub fn parse(given: Vec<OsString>) -> Result<Command, clap::Error> {
+impl Invocation {
+    pub fn parse(given: Vec<OsString>) -> Result<Invocation, clap::Error> {
         // clap has no option whose value is both optional and a word of its own.
         let is_choice = |word: &OsString| ["auto", "always", "never"].iter().any(|choice| word == choice);
         let spelled_out = given.iter().enumerate().map(|(index, word)| {
             let is_bare = word == "--color" && !given.get(index + 1).is_some_and(is_choice);
             if is_bare { "--color=always".into() } else { word.clone() }
         });
-        let mut command = Arguments::try_parse_from(spelled_out)?.command;
-        if let Command::Run { words, .. } = &mut command {
+        let mut invocation = Arguments::try_parse_from(spelled_out)?.invocation;
+        if let Invocation::Compile(Command::Run { words, .. }) = &mut invocation {
             *words = given[given.len() - words.len()..].to_vec();
         }
-        Ok(command)
+        Ok(invocation)
     }
+}
 
+impl Command {
     pub fn options(&self) -> &Options {
         match self {
             Command::Build { options, .. }
@@ -149,6 +170,7 @@ impl Options {
             check_memory: self.check_memory,
             check_overflow: self.check_overflow,
             check_library: self.library,
+            loading: driver::Loading { tests: self.tests, trims_paths: self.trim_paths },
             passes: opt::Options {
                 optimise: self.level > 0,
                 verify: self.verify || cfg!(debug_assertions),

@@ -5,13 +5,14 @@
 mod arguments;
 mod report;
 mod threads;
+mod tools;
 
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
 use crate::driver::{self, Compilation, Emit, Error};
-use arguments::Command;
+use arguments::{Command, Invocation};
 use report::Report;
 use threads::FaultReport;
 
@@ -19,7 +20,11 @@ const INTERNAL_FAULT: u8 = 101;
 
 /// Runs the command that the process's arguments give.
 pub fn main() -> ExitCode {
-    let command = Command::parse(std::env::args_os().collect()).unwrap_or_else(|usage| usage.exit());
+    let command = match Invocation::parse(std::env::args_os().collect()).unwrap_or_else(|usage| usage.exit())
+    {
+        Invocation::Compile(command) => command,
+        Invocation::Tool(tool) => return tool.run(),
+    };
     let options = command.options();
     let mut compilation = Compilation::new(options.for_driver());
     let outcome = threads::run(|| compile(&command, &mut compilation));
@@ -49,9 +54,13 @@ fn compile(command: &Command, compilation: &mut Compilation) -> Result<Vec<u8>, 
     match command {
         Command::Check { path, .. } => compilation.check(path).map(|()| Vec::new()),
         Command::Run { words, .. } => compilation.build(Path::new(&words[0]), Emit::Executable),
-        Command::Build { path, output, emit, .. } => {
+        Command::Build { path, output, emit, depfile, .. } => {
             let bytes = compilation.build(path, *emit)?;
             let output = output.clone().unwrap_or_else(|| driver::default_output(path, *emit));
+            // First, so that no output is ever newer than the list of what it was made from.
+            if let Some(depfile) = depfile {
+                compilation.write_depfile(depfile, &output)?;
+            }
             compilation.write(&output, &bytes, *emit)?;
             Ok(bytes)
         }

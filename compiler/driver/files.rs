@@ -21,6 +21,13 @@ impl Identity {
     }
 }
 
+/// A file that was read from disk.
+pub struct Input {
+    pub identity: Identity,
+    /// Leads to it from the current folder.
+    pub path: PathBuf,
+}
+
 /// Reads the file at `path`, which errors call `shown`. Stops just past the limit on a source's size,
 /// which decoding reports.
 pub fn read(path: &Path, shown: &Path) -> Result<(Vec<u8>, Identity), Error> {

@@ -104,7 +104,7 @@ fn suggest(error: Diagnostic, import: &Import, path: &str) -> Diagnostic {
     error.with_fix(format!("did you mean `{path}`?"), import.span, format!("\"{path}\""))
 }
 
-fn closest<'a>(wanted: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+pub fn closest<'a>(wanted: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let wanted = wanted.to_lowercase();
     let tolerance = (wanted.len() / 3).clamp(1, 3);
     candidates

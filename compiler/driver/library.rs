@@ -28,7 +28,8 @@ impl Library {
         }
     }
 
-    fn read(root: &Path) -> Result<Library, Error> {
+    /// Reads the library from the `runtime` and `std` folders of `root`.
+    pub fn read(root: &Path) -> Result<Library, Error> {
         let mut files = Vec::new();
         let mut folders: Vec<_> =
             ["runtime", "std"].iter().map(|name| root.join(name)).filter(|path| path.exists()).collect();

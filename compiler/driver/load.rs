@@ -3,6 +3,8 @@
 //! Loading goes in waves: the packages that one wave imports for the first time make up the next.
 //! Files are numbered as they are read, on one thread, and each wave is then parsed on all.
 
+mod tested;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -10,7 +12,7 @@ use index_vec::IndexVec;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::files::Identity;
+use super::files::{Identity, Input};
 use super::library::{self, Library};
 use super::{Error, files, imports, order};
 use crate::diagnostics::Diagnostic;
@@ -20,17 +22,27 @@ use crate::syntax::{self, ast};
 
 const MAIN: &str = "main";
 
+#[derive(Clone, Copy, Default)]
+pub struct Loading {
+    /// Whether the program is the one that runs the folder's test functions.
+    pub tests: bool,
+    /// Whether files are named from the main package's folder, and not from the path given.
+    pub trims_paths: bool,
+}
+
 pub struct Loaded {
     pub packages: Packages,
     pub diagnostics: Vec<Diagnostic>,
     /// The files that were read from disk.
-    pub inputs: Vec<Identity>,
+    pub inputs: Vec<Input>,
     /// Whether a file is so broken that checking it would only report follow-on errors.
     pub is_damaged: bool,
 }
 
-pub fn load(path: &Path, sources: &mut Sources) -> Result<Loaded, Error> {
+pub fn load(path: &Path, loading: Loading, sources: &mut Sources) -> Result<Loaded, Error> {
     let mut loader = Loader {
+        loading,
+        tested: None,
         sources,
         diagnostics: Vec::new(),
         inputs: Vec::new(),
@@ -41,7 +53,7 @@ pub fn load(path: &Path, sources: &mut Sources) -> Result<Loaded, Error> {
         unparsed: Vec::new(),
         is_damaged: false,
     };
-    let main = loader.add_main(path)?;
+    let main = if loading.tests { loader.add_tested(path)? } else { loader.add_main(path)? };
     let mut roots = [loader.add_library(library::INTRINSIC), loader.add_library(library::RUNTIME), main];
     while !loader.unparsed.is_empty() {
         loader.load_wave();
@@ -69,9 +81,12 @@ struct Folder {
 }
 
 struct Loader<'a> {
+    loading: Loading,
+    /// The package whose tests the program runs.
+    tested: Option<PackageId>,
     sources: &'a mut Sources,
     diagnostics: Vec<Diagnostic>,
-    inputs: Vec<Identity>,
+    inputs: Vec<Input>,
     library: Library,
     packages: IndexVec<PackageId, Package>,
     folders: IndexVec<PackageId, Option<Folder>>,
@@ -86,15 +101,26 @@ impl Loader<'_> {
             fs::canonicalize(folder).map_err(|cause| Error::Unreadable { path: path.to_owned(), cause })
         };
         if path.is_dir() {
-            return self.add_folder(Folder { canonical: canonical(path)?, shown: files::tidy(path) });
+            return self.add_folder(Folder { canonical: canonical(path)?, shown: self.shown_root(path) });
         }
         let (bytes, identity) = files::read(path, path)?;
         let parent = files::folder_of(path);
         let package =
-            self.add_user_package(Folder { canonical: canonical(parent)?, shown: files::tidy(parent) });
-        self.inputs.push(identity);
-        self.add_file(package, path.display().to_string(), bytes);
+            self.add_user_package(Folder { canonical: canonical(parent)?, shown: self.shown_root(parent) });
+        self.add_input(identity, path, path);
+        let name = path.file_name().filter(|_| self.loading.trims_paths).unwrap_or(path.as_os_str());
+        self.add_file(package, name.display().to_string(), bytes);
         Ok(package)
+    }
+
+    fn shown_root(&self, folder: &Path) -> PathBuf {
+        if self.loading.trims_paths { PathBuf::new() } else { files::tidy(folder) }
+    }
+
+    /// The path that is shown may not lead to the file, as when it has `..` after a link.
+    fn add_input(&mut self, identity: Identity, shown: &Path, actual: &Path) {
+        let leads_there = fs::metadata(shown).is_ok_and(|metadata| Identity::of(&metadata) == identity);
+        self.inputs.push(Input { identity, path: if leads_there { shown } else { actual }.to_owned() });
     }
 
     fn add_folder(&mut self, folder: Folder) -> Result<PackageId, Error> {
@@ -106,7 +132,7 @@ impl Loader<'_> {
         for path in files::list(&folder.canonical)? {
             if files::is_source(&path) && !path.is_dir() {
                 let shown = folder.shown.join(path.file_name().unwrap_or_default());
-                contents.push((files::read(&path, &shown)?, shown));
+                contents.push((files::read(&path, &shown)?, shown, path));
             }
         }
         if contents.is_empty() {
@@ -114,8 +140,8 @@ impl Loader<'_> {
         }
         let package = self.add_user_package(folder);
         self.known.insert(key, package);
-        for ((bytes, identity), shown) in contents {
-            self.inputs.push(identity);
+        for ((bytes, identity), shown, path) in contents {
+            self.add_input(identity, &shown, &path);
             self.add_file(package, shown.display().to_string(), bytes);
         }
         Ok(package)
@@ -146,7 +172,7 @@ impl Loader<'_> {
         package
     }
 
-    fn add_file(&mut self, package: PackageId, name: String, bytes: Vec<u8>) {
+    fn add_file(&mut self, package: PackageId, name: String, bytes: Vec<u8>) -> FileId {
         let decoded = source::decode(bytes);
         let file = self.sources.add(name, decoded.text, self.packages[package].origin);
         match decoded.problem {
@@ -156,6 +182,7 @@ impl Loader<'_> {
                 self.is_damaged = true;
             }
         }
+        file
     }
 
     fn load_wave(&mut self) {
@@ -186,7 +213,8 @@ impl Loader<'_> {
             }
             folder => {
                 let is_allowed = folder.is_none() || library::is_public(path);
-                if is_allowed && self.library.packages().any(|package| package == path) {
+                let is_known = self.known.contains_key(&Key::Library(path.to_owned()));
+                if is_allowed && (is_known || self.library.packages().any(|package| package == path)) {
                     return Ok(self.add_library(path));
                 }
                 let folder = folder.as_ref().map(|folder| folder.canonical.as_path());
@@ -198,6 +226,7 @@ impl Loader<'_> {
     /// A package clause replaces the name that a package took from its folder.
     fn name_packages(&mut self, main: PackageId) {
         self.packages[main].name = Name::from(MAIN);
+        self.name_tested_program();
         for package in &mut self.packages {
             let mut clauses = package.files.iter().filter_map(|file| file.syntax.package.as_ref());
             let Some(first) = clauses.next() else { continue };
@@ -216,7 +245,9 @@ impl Loader<'_> {
 
     fn reject_imports_of_programs(&mut self, main: PackageId) {
         // An import of the program being built is a cycle, which is the better explanation.
-        let is_program = |(id, package): (PackageId, &Package)| id != main && package.name == MAIN;
+        let is_program = |(id, package): (PackageId, &Package)| {
+            id != main && Some(id) != self.tested && package.name == MAIN
+        };
         let programs: IndexVec<PackageId, bool> = self.packages.iter_enumerated().map(is_program).collect();
         for file in self.packages.iter_mut().flat_map(|package| &mut package.files) {
             for (import, resolved) in file.syntax.imports.iter().zip(&mut file.imports) {

@@ -1,6 +1,8 @@
 //! Loads packages and runs the phases in order.
 
 mod c_linker;
+mod depfile;
+pub mod documentation;
 mod error;
 mod files;
 mod findings;
@@ -11,7 +13,10 @@ mod library;
 mod load;
 mod order;
 mod output;
+pub mod reformat;
+pub mod test;
 mod timings;
+mod walk;
 
 use std::io::{self, Write};
 use std::mem::ManuallyDrop;
@@ -21,6 +26,7 @@ use std::time::Instant;
 pub use error::Error;
 pub use fuzzing::FrontEnd;
 pub use launch::launch;
+pub use load::Loading;
 pub use output::default_output;
 
 use crate::codegen::{self, Listing};
@@ -42,6 +48,7 @@ pub struct Options {
     pub check_overflow: bool,
     /// Whether `check` covers the whole of each library package, and not only what the program names.
     pub check_library: bool,
+    pub loading: Loading,
     pub passes: opt::Options,
     /// The passes after which to print MIR to standard error.
     pub dump_after: Vec<String>,
@@ -62,7 +69,7 @@ pub struct Compilation {
     options: Options,
     sources: Sources,
     /// The files read from disk, which the output must not replace.
-    inputs: Vec<files::Identity>,
+    inputs: Vec<files::Input>,
     findings: Findings,
     timings: Timings,
 }
@@ -122,7 +129,8 @@ impl Compilation {
     }
 
     fn load(&mut self, path: &Path) -> Result<Packages, Error> {
-        let loaded = self.timings.phase("parse", || load::load(path, &mut self.sources))?;
+        let loaded =
+            self.timings.phase("parse", || load::load(path, self.options.loading, &mut self.sources))?;
         self.inputs = loaded.inputs;
         self.findings.add_from_loading(loaded.diagnostics, &self.sources);
         if loaded.is_damaged { Err(Error::Rejected) } else { Ok(loaded.packages) }

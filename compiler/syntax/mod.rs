@@ -8,6 +8,7 @@
 pub mod ast;
 mod brackets;
 mod builder;
+mod concrete;
 mod dump;
 mod layout;
 mod lexer;
@@ -17,7 +18,7 @@ mod recovery;
 mod reporter;
 #[cfg(test)]
 mod tests;
-mod token;
+pub mod token;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, reason = "generated code")]
@@ -27,6 +28,7 @@ lalrpop_util::lalrpop_mod!(
 use lalrpop_util::ParseError;
 
 use self::builder::Builder;
+pub use self::concrete::{Concrete, parse_concrete};
 pub use self::dump::dump;
 use self::reporter::{Abandoned, Reporter};
 use crate::diagnostics::Diagnostic;

@@ -34,6 +34,16 @@ pub fn tokenize(reporter: &mut Reporter) -> Result<Vec<Token>, Abandoned> {
     Ok(tokens)
 }
 
+/// The comments, which `tokenize` leaves out. A first line that starts `#!` is one.
+pub fn comments(reporter: &mut Reporter) -> Result<Vec<Token>, Abandoned> {
+    let mut comments = Vec::new();
+    let mut lexer = Lexer::new(reporter);
+    while let Some(token) = lexer.next_token()? {
+        comments.extend(matches!(token.kind, Kind::LineComment | Kind::BlockComment).then_some(token));
+    }
+    Ok(comments)
+}
+
 /// Yields every token, comments and newlines included.
 struct Lexer<'a, 'r> {
     scanner: logos::Lexer<'a, Kind>,
