@@ -115,6 +115,7 @@ pub fn lower(program: &mut Program, sources: &Sources, options: Options) -> Opti
         functions: lowerer.functions,
         data: lowerer.statics.data,
         regions: lowerer.regions.resolve(),
+        has_weak_pointers: options.scoped_lifetimes,
         length_regions: lowerer.regions.lengths(),
         runtime,
         entry,

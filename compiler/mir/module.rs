@@ -34,6 +34,8 @@ pub struct Module {
     pub regions: IndexVec<Region, RegionSet>,
     /// The regions that hold only lengths and capacities of slices and strings, which are not negative.
     pub length_regions: FxHashSet<Region>,
+    /// Whether the program can tell when an object dies, so that no pass may keep one alive for longer.
+    pub has_weak_pointers: bool,
     pub runtime: RuntimeFunctions,
     /// The C `main`.
     pub entry: FunctionId,

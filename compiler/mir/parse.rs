@@ -153,6 +153,7 @@ impl<'a> Parser<'a> {
             functions,
             data,
             regions: [RegionSet::NONE, RegionSet::PLAIN, RegionSet::ALL].into_iter().chain(classes).collect(),
+            has_weak_pointers: false,
             length_regions: [Region::new(3)].into_iter().collect(),
             runtime: RuntimeFunctions {
                 allocate: self.names["allocate"],

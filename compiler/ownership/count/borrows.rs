@@ -55,7 +55,7 @@ pub fn retain_endangered(function: &mut Function, context: &Context, effects: &E
     let mut planner = Planner {
         function,
         context,
-        hazards: HazardMap::new(function, &sources, context.conventions, effects),
+        hazards: HazardMap::new(function, &sources, context, effects),
         sources: &sources,
         references: index_vec![Reference::default(); function.values.len()],
         range: LiveRange::new(&context.flow),
@@ -157,8 +157,11 @@ impl Planner<'_> {
             };
             let above =
                 bases.iter().fold(Hazards::NONE, |above, &base| above | self.references[base].inherited);
+            if self.context.has_weak_pointers && matches!(source, Source::Load(_) | Source::Join(_)) {
+                guard |= Hazards::WATCHED;
+            }
             let inherited = guard | above;
-            if !matches!(source, Source::Offset(_)) {
+            if matches!(source, Source::Load(_) | Source::Join(_)) {
                 // One that needs a count in the end may as well take it in time to spare its bases theirs.
                 guard |= if demands[value] == Role::Borrows { above.only_detachments() } else { above };
             }

@@ -5,7 +5,8 @@ use std::ops::{BitOr, BitOrAssign, Range};
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
-use super::conventions::{Conventions, Role};
+use super::Context;
+use super::conventions::Role;
 use super::sources::Sources;
 use crate::mir::analysis::EffectTable;
 use crate::mir::{Address, Block, Function, Instruction, Operation, RegionSet, Value};
@@ -17,13 +18,18 @@ pub struct Hazards {
     /// The objects that are detached. Borrowing across that is safe, but takes a count of the object
     /// just when the runtime hopes to find it unique.
     detached: u64,
+    /// A weak pointer may be followed, and find an object that only a borrow has kept alive.
+    is_watched: bool,
 }
 
 impl Hazards {
-    pub const NONE: Hazards = Hazards { overwritten: 0, detached: 0 };
+    pub const NONE: Hazards = Hazards { overwritten: 0, detached: 0, is_watched: false };
+    pub const WATCHED: Hazards = Hazards { is_watched: true, ..Hazards::NONE };
 
     pub fn intersects(self, other: Hazards) -> bool {
-        self.overwritten & other.overwritten != 0 || self.detached & other.detached != 0
+        self.overwritten & other.overwritten != 0
+            || self.detached & other.detached != 0
+            || self.is_watched && other.is_watched
     }
 
     pub fn only_detachments(self) -> Hazards {
@@ -31,7 +37,7 @@ impl Hazards {
     }
 
     fn overwriting(regions: RegionSet) -> Hazards {
-        Hazards { overwritten: (regions.0 & RegionSet::REFERENCES.0) as u64, detached: 0 }
+        Hazards { overwritten: (regions.0 & RegionSet::REFERENCES.0) as u64, ..Hazards::NONE }
     }
 }
 
@@ -42,6 +48,7 @@ impl BitOr for Hazards {
         Hazards {
             overwritten: self.overwritten | other.overwritten,
             detached: self.detached | other.detached,
+            is_watched: self.is_watched | other.is_watched,
         }
     }
 }
@@ -63,12 +70,7 @@ pub struct HazardMap<'a> {
 }
 
 impl<'a> HazardMap<'a> {
-    pub fn new(
-        function: &Function,
-        sources: &Sources,
-        conventions: &Conventions,
-        effects: &'a EffectTable,
-    ) -> Self {
+    pub fn new(function: &Function, sources: &Sources, context: &Context, effects: &'a EffectTable) -> Self {
         let mut detached = FxHashMap::default();
         let mut blocks = IndexVec::with_capacity(function.blocks.len());
         let mut tree = vec![Hazards::NONE; function.instructions().count()];
@@ -76,9 +78,16 @@ impl<'a> HazardMap<'a> {
             let first = tree.len();
             let mut all = Hazards::NONE;
             for instruction in &block.instructions {
-                let mut hazards =
-                    Hazards::overwriting(effects.of(function, instruction).overwritten_on_return);
-                conventions.for_each_use(function, &instruction.operation, |value, role| {
+                let own = effects.of(function, instruction);
+                let mut hazards = Hazards::overwriting(own.overwritten_on_return);
+                // Following a weak pointer takes a call, which changes a count.
+                hazards.is_watched = context.has_weak_pointers
+                    && matches!(
+                        instruction.operation,
+                        Operation::Call { .. } | Operation::CallIndirect { .. }
+                    )
+                    && (own.never_returns || own.written.intersects(RegionSet::PLAIN));
+                context.conventions.for_each_use(function, &instruction.operation, |value, role| {
                     if role == Role::Detaches && !sources.is_static(value) {
                         let unused = 1u64.rotate_left(detached.len() as u32);
                         hazards.detached |= *detached.entry(sources.root(value)).or_insert(unused);

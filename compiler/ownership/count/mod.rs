@@ -37,10 +37,16 @@ pub fn count(module: &mut Module, optimise: bool) {
     let graph = CallGraph::new(module);
     let conventions = Conventions::infer(module, &graph, optimise);
     let effects = optimise.then(|| EffectTable::new(module, &graph));
+    let has_weak_pointers = module.has_weak_pointers;
     edit_bodies(module, |id, function| {
         function.owned_parameters = conventions.owned_parameters(id);
         let flow = ControlFlow::new(function);
-        let context = Context { conventions: &conventions, dominators: Dominators::new(&flow), flow };
+        let context = Context {
+            conventions: &conventions,
+            dominators: Dominators::new(&flow),
+            flow,
+            has_weak_pointers,
+        };
         match &effects {
             Some(effects) => {
                 takes::take_before_overwrites(function, &context, effects);
@@ -58,6 +64,7 @@ struct Context<'a> {
     conventions: &'a Conventions,
     flow: ControlFlow,
     dominators: Dominators,
+    has_weak_pointers: bool,
 }
 
 impl Context<'_> {

@@ -45,9 +45,12 @@ pub fn promote(module: &mut Module) {
     let graph = CallGraph::new(module);
     let escapes = Escapes::new(module, &graph);
     let cold = ColdFunctions::new(module);
+    let has_weak_pointers = module.has_weak_pointers;
     edit_bodies(module, |id, function| {
         let room = if graph.is_recursive(id) { RECURSIVE_FRAME_LIMIT } else { FRAME_LIMIT };
-        let allocations = allocations(function, escapes.confined(id), |size, _| size <= room);
+        let mut allocations = allocations(function, escapes.confined(id), |size, _| size <= room);
+        // On the stack, an object may release its contents later than a count would.
+        allocations.retain(|allocation| !has_weak_pointers || allocation.destructor.is_none());
         let chosen = choose(id, function, &escapes, &cold, allocations, room, |_| true);
         move_to_stack(function, chosen);
     });
