@@ -19,7 +19,8 @@ impl FrontEnd {
     /// Inputs take the place of the file at `path`, and may import what it imports.
     pub fn new(path: &Path) -> FrontEnd {
         let mut sources = Sources::default();
-        let loaded = load::load(path, &mut sources).unwrap_or_else(|error| panic!("{error}"));
+        let loaded = load::load(path, load::Loading::default(), &mut sources)
+            .unwrap_or_else(|error| panic!("{error}"));
         FrontEnd { sources, packages: loaded.packages }
     }
 
