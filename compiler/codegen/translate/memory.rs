@@ -7,21 +7,30 @@ use crate::codegen::inventory::Item;
 use crate::codegen::machine::ADDRESS;
 use crate::mir::{Address, Region, Symbol, Value};
 
-/// Not `aligned`, since the runtime's raw accesses may not be.
-const ACCESS: MemFlagsData = MemFlagsData::new().with_notrap();
 const SLOT_ALIGNMENT: u32 = 8;
 
 impl Translator<'_> {
+    /// Not `aligned`, since the runtime's raw accesses may not be.
+    ///
+    /// All accesses share one alias region. Cranelift 0.135 doesn't see a call as reading a store that has
+    /// none, and so drops such a store from a loop if the code after the loop overwrites it.
+    fn access(&mut self) -> MemFlagsData {
+        let memory = ir::AliasRegionData { user_id: 0, description: "memory".into() };
+        let region = self.cursor.func.dfg.alias_regions.insert(memory);
+        MemFlagsData::new().with_notrap().with_alias_region(Some(region))
+    }
+
     pub(super) fn load(&mut self, address: Address, ty: ir::Type) -> ir::Value {
         // Never `can_move`: even a table's address may be nil until a check has passed.
-        let flags = if address.region == Region::IMMUTABLE { ACCESS.with_readonly() } else { ACCESS };
+        let access = self.access();
+        let flags = if address.region == Region::IMMUTABLE { access.with_readonly() } else { access };
         let base = self.value(address.base);
         self.cursor.ins().load(ty, flags, base, address.offset)
     }
 
     pub(super) fn store(&mut self, address: Address, value: Value) {
-        let (base, value) = (self.value(address.base), self.value(value));
-        self.cursor.ins().store(ACCESS, value, base, address.offset);
+        let (flags, base, value) = (self.access(), self.value(address.base), self.value(value));
+        self.cursor.ins().store(flags, value, base, address.offset);
     }
 
     pub(super) fn stack_slot(&mut self, size: u32) -> ir::Value {
