@@ -1,0 +1,98 @@
+//! Builds the programs under test once in each way, and runs lines of shell that use them.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::LazyLock;
+
+use crate::machines;
+use crate::sandbox::{ORIC, Outcome, Sandbox};
+
+/// The name of each program in the shell, and its source.
+const PROGRAMS: [(&str, &str); 3] =
+    [("orbit", "examples/orbit"), ("moon", "examples/moon"), ("json", "tests/encodings/json.ori")];
+
+/// The programs as built in one way.
+pub struct Build {
+    /// Shell functions that run them.
+    definitions: String,
+}
+
+impl Build {
+    fn new(way: &str, option: Option<&str>, emulator: &str) -> Build {
+        let folder = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("encodings").join(way);
+        fs::create_dir_all(&folder).unwrap();
+        let definitions = PROGRAMS.map(|(name, source)| {
+            let program = folder.join(name);
+            compile(source, option, &program);
+            format!("{name}() {{ {emulator} '{}' \"$@\"; }}\n", program.display())
+        });
+        Build { definitions: definitions.concat() }
+    }
+
+    /// Runs a line of shell in which `orbit`, `moon` and `json` are commands.
+    pub fn run(&self, sandbox: &Sandbox, line: &str) -> Outcome {
+        sandbox.shell(&format!("{}{line}", self.definitions))
+    }
+}
+
+fn compile(source: &str, option: Option<&str>, program: &Path) {
+    let mut command = Command::new(ORIC);
+    command.current_dir(env!("CARGO_MANIFEST_DIR")).args(["build", "--strict", source]).args(option);
+    let output = command.arg("-o").arg(program).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+}
+
+pub fn builds() -> &'static [Build] {
+    static BUILDS: LazyLock<Vec<Build>> = LazyLock::new(|| {
+        let mut builds =
+            vec![Build::new("native", None, ""), Build::new("check_memory", Some("--check-memory"), "")];
+        if machines::can_use(&machines::emulator()) {
+            let target = format!("--target={}", machines::foreign_target());
+            builds.push(Build::new("foreign", Some(&target), &machines::emulator()));
+        }
+        builds
+    });
+    &BUILDS
+}
+
+/// Expects each build to print exactly `expected`.
+#[track_caller]
+pub fn prints(sandbox: &Sandbox, line: &str, expected: &str) {
+    for build in builds() {
+        assert_eq!(build.run(sandbox, line).succeeds(), expected, "{line}");
+    }
+}
+
+/// Expects each build to print nothing but an error that contains `message`.
+#[track_caller]
+pub fn fails(sandbox: &Sandbox, line: &str, status: i32, message: &str) {
+    for build in builds() {
+        let outcome = build.run(sandbox, line);
+        assert_eq!(outcome.output, "", "{line}");
+        outcome.fails(status, message);
+    }
+}
+
+/// Checks that `command FILE` reads `text` as Windows saves it, and names the encodings it can't read.
+/// The text has an `é` in column 8 of its second line.
+pub fn check_encodings(command: &str, text: &str) {
+    let windows = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+    let sandbox = Sandbox::new(&[("plain", text), ("windows", &windows)]);
+    let expected = builds()[0].run(&sandbox, &format!("{command} plain")).succeeds();
+    prints(&sandbox, &format!("{command} windows"), &expected);
+
+    let encoded: [(Vec<u8>, &str, &str); 5] = [
+        (windows.encode_utf16().flat_map(u16::to_le_bytes).collect(), "1:1", "UTF-16"),
+        (windows.encode_utf16().flat_map(u16::to_be_bytes).collect(), "1:1", "UTF-16"),
+        (text.encode_utf16().flat_map(u16::to_le_bytes).collect(), "1:1", "UTF-16"),
+        (windows.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(), "1:1", "UTF-32"),
+        (text.chars().map(|c| u8::try_from(c).unwrap()).collect(), "2:8", "Latin-1"),
+    ];
+    for (bytes, place, name) in encoded {
+        fs::write(sandbox.path("other"), bytes).unwrap();
+        for message in [&format!("other:{place}: "), name] {
+            fails(&sandbox, &format!("{command} other"), 1, message);
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! Tests of `examples/orbit` and `examples/moon`, and through them of `std/encoding`, as built for both
+//! targets and with `--check-memory`.
+
+mod commands;
+#[path = "../random/dice.rs"]
+#[expect(dead_code, reason = "the random programs use the rest")]
+mod dice;
+mod documents;
+#[path = "../support/machines.rs"]
+mod machines;
+mod moon;
+mod orbit;
+mod read_back;
+#[path = "../support/sandbox.rs"]
+#[expect(dead_code, reason = "the tests of oric's own command use the rest")]
+mod sandbox;
