@@ -43,14 +43,18 @@ def print_table(titles: list[str], rows: list[list[str]]) -> None:
 
 
 def print_quantity(title: str, rows: list[Row], read: Callable[[Cost], float], digits: int, with_means: bool) -> None:
-    subject, *rivals = compilers = list(rows[0].costs)
-    ratios = [[read(row.costs[subject]) / read(row.costs[rival]) for rival in rivals] for row in rows]
+    subject, *rivals = compilers = list(dict.fromkeys(compiler for row in rows for compiler in row.costs))
+    ratios: dict[str, dict[str, float]] = {
+        rival: {row.name: read(row.costs[subject]) / read(row.costs[rival]) for row in rows if rival in row.costs}
+        for rival in rivals
+    }
     table: list[list[str]] = []
-    for row, row_ratios in zip(rows, ratios):
-        amounts = [f"{read(cost):.{digits}f}" for cost in row.costs.values()]
-        table.append([row.name, *amounts, *(f"{ratio:.2f}" for ratio in row_ratios)])
+    for row in rows:
+        amounts = [f"{read(row.costs[name]):.{digits}f}" if name in row.costs else "" for name in compilers]
+        row_ratios = [f"{ratios[rival][row.name]:.2f}" if rival in row.costs else "" for rival in rivals]
+        table.append([row.name, *amounts, *row_ratios])
     if with_means:
-        means = [f"**{geometric_mean(column):.2f}**" for column in zip(*ratios)]
+        means = [f"**{geometric_mean(column.values()):.2f}**" for column in ratios.values()]
         table.append(["**geometric mean**", *[""] * len(compilers), *means])
     print_table([title, *compilers, *(f"{subject} / {rival}" for rival in rivals)], table)
 
