@@ -10,6 +10,7 @@ mod fault;
 mod format;
 mod link;
 mod lower;
+mod lsp;
 mod mir;
 mod opt;
 mod ownership;

@@ -10,6 +10,7 @@ use super::frame::Frame;
 use super::names::collect::Namespaces;
 use super::names::scopes::Scopes;
 use super::report::{Reports, TrailId};
+use super::survey::Recorder;
 use super::typed::{FunctionId, GlobalId};
 use super::types::{Type, Types};
 use super::typing::members::MemberCaches;
@@ -42,6 +43,8 @@ pub struct Checker<'a> {
     pub validity: Validity,
     pub members: MemberCaches,
     pub context: Context<'a>,
+    /// Present only for an editor.
+    pub recorder: Option<Box<Recorder>>,
 }
 
 /// The file in which something is declared, which decides the imports that it sees.
@@ -132,6 +135,7 @@ impl<'a> Checker<'a> {
             validity: Validity::default(),
             members: MemberCaches::default(),
             context: Context::new(Home { package: packages.runtime, file: 0 }, None),
+            recorder: None,
         };
         checker.declare_universe();
         checker

@@ -14,6 +14,7 @@ mod frame;
 mod names;
 mod report;
 mod statements;
+mod survey;
 pub mod typed;
 pub mod types;
 mod typing;
@@ -24,6 +25,7 @@ use crate::diagnostics::Diagnostic;
 use crate::source::{Origin, Sources};
 use crate::syntax::package::Packages;
 use checker::Checker;
+pub use survey::{Choices, Survey, Symbol, SymbolKind, survey};
 use typed::{Function, FunctionId, Global, GlobalId};
 use types::{Method, Type, Types};
 

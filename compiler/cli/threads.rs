@@ -18,6 +18,13 @@ const ADDRESS_SPACE_PER_THREAD: u64 = 1 << 30;
 pub struct FaultReport(pub String);
 
 pub fn run<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<Result<T, Error>, FaultReport> {
+    run_on(usize::MAX, work)
+}
+
+pub fn run_on<T: Send>(
+    most_threads: usize,
+    work: impl FnOnce() -> Result<T, Error> + Send,
+) -> Result<Result<T, Error>, FaultReport> {
     let (sender, panics) = mpsc::channel();
     panic::set_hook(Box::new(move |panic| {
         let message = panic.payload_as_str().map(str::to_owned);
@@ -28,7 +35,7 @@ pub fn run<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<Re
         let pipeline = thread::Builder::new().stack_size(PIPELINE_STACK).spawn_scoped(scope, || {
             // As a member of the pool, this thread does small jobs itself instead of waiting for a worker.
             let pool = rayon::ThreadPoolBuilder::new().use_current_thread().stack_size(WORKER_STACK);
-            let pool = pool.num_threads(thread_count()).build();
+            let pool = pool.num_threads(thread_count().min(most_threads)).build();
             pool.map_err(|cause| Error::NoThreads { cause: io::Error::other(cause) })?.install(work)
         });
         pipeline.map_or_else(|cause| Ok(Err(Error::NoThreads { cause })), |pipeline| pipeline.join())

@@ -24,6 +24,16 @@ impl Findings {
         }
     }
 
+    /// As with no options.
+    pub fn lenient() -> Findings {
+        Findings {
+            diagnostics: Vec::new(),
+            is_strict: false,
+            shows_warnings: true,
+            shows_library_warnings: false,
+        }
+    }
+
     /// After an error in syntax or imports no warning can be trusted: the only use of a variable may
     /// have been in a statement that was lost.
     pub fn add_from_loading(&mut self, found: Vec<Diagnostic>, sources: &Sources) {

@@ -68,7 +68,7 @@ pub fn is_public(package: &str) -> bool {
     origin(package) == Origin::Standard && package.split('/').all(|part| part != "internal")
 }
 
-fn package_of(file: &str) -> &str {
+pub fn package_of(file: &str) -> &str {
     let folder = file.rsplit_once('/').map_or("", |(folder, _)| folder);
     folder.strip_prefix("std/").unwrap_or(folder)
 }

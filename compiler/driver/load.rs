@@ -3,6 +3,7 @@
 //! Loading goes in waves: the packages that one wave imports for the first time make up the next.
 //! Files are numbered as they are read, on one thread, and each wave is then parsed on all.
 
+pub mod edited;
 mod tested;
 
 use std::fs;
@@ -19,6 +20,7 @@ use crate::diagnostics::Diagnostic;
 use crate::source::{self, FileId, Name, Origin, Sources};
 use crate::syntax::package::{Package, PackageFile, PackageId, Packages};
 use crate::syntax::{self, ast};
+use edited::Overlay;
 
 const MAIN: &str = "main";
 
@@ -40,30 +42,10 @@ pub struct Loaded {
 }
 
 pub fn load(path: &Path, loading: Loading, sources: &mut Sources) -> Result<Loaded, Error> {
-    let mut loader = Loader {
-        loading,
-        tested: None,
-        sources,
-        diagnostics: Vec::new(),
-        inputs: Vec::new(),
-        library: Library::open()?,
-        packages: IndexVec::new(),
-        folders: IndexVec::new(),
-        known: FxHashMap::default(),
-        unparsed: Vec::new(),
-        is_damaged: false,
-    };
+    let overlay = Overlay::new();
+    let mut loader = Loader::new(loading, &overlay, sources)?;
     let main = if loading.tests { loader.add_tested(path)? } else { loader.add_main(path)? };
-    let mut roots = [loader.add_library(library::INTRINSIC), loader.add_library(library::RUNTIME), main];
-    while !loader.unparsed.is_empty() {
-        loader.load_wave();
-    }
-    loader.name_packages(main);
-
-    let Loader { packages, mut diagnostics, inputs, is_damaged, .. } = loader;
-    let all = order::sort(packages, &mut roots, &mut diagnostics);
-    let [intrinsic, runtime, main] = roots;
-    Ok(Loaded { packages: Packages { all, runtime, intrinsic, main }, diagnostics, inputs, is_damaged })
+    Ok(loader.finish(main))
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -84,6 +66,7 @@ struct Loader<'a> {
     loading: Loading,
     /// The package whose tests the program runs.
     tested: Option<PackageId>,
+    overlay: &'a Overlay<'a>,
     sources: &'a mut Sources,
     diagnostics: Vec<Diagnostic>,
     inputs: Vec<Input>,
@@ -95,7 +78,38 @@ struct Loader<'a> {
     is_damaged: bool,
 }
 
-impl Loader<'_> {
+impl<'a> Loader<'a> {
+    fn new(loading: Loading, overlay: &'a Overlay, sources: &'a mut Sources) -> Result<Loader<'a>, Error> {
+        Ok(Loader {
+            loading,
+            tested: None,
+            overlay,
+            sources,
+            diagnostics: Vec::new(),
+            inputs: Vec::new(),
+            library: Library::open()?,
+            packages: IndexVec::new(),
+            folders: IndexVec::new(),
+            known: FxHashMap::default(),
+            unparsed: Vec::new(),
+            is_damaged: false,
+        })
+    }
+
+    /// Loads all that the main package needs.
+    fn finish(mut self, main: PackageId) -> Loaded {
+        let mut roots = [self.add_library(library::INTRINSIC), self.add_library(library::RUNTIME), main];
+        while !self.unparsed.is_empty() {
+            self.load_wave();
+        }
+        self.name_packages(main);
+
+        let Loader { packages, mut diagnostics, inputs, is_damaged, .. } = self;
+        let all = order::sort(packages, &mut roots, &mut diagnostics);
+        let [intrinsic, runtime, main] = roots;
+        Loaded { packages: Packages { all, runtime, intrinsic, main }, diagnostics, inputs, is_damaged }
+    }
+
     fn add_main(&mut self, path: &Path) -> Result<PackageId, Error> {
         let canonical = |folder: &Path| {
             fs::canonicalize(folder).map_err(|cause| Error::Unreadable { path: path.to_owned(), cause })
@@ -129,19 +143,16 @@ impl Loader<'_> {
             return Ok(package);
         }
         let mut contents = Vec::new();
-        for path in files::list(&folder.canonical)? {
-            if files::is_source(&path) && !path.is_dir() {
-                let shown = folder.shown.join(path.file_name().unwrap_or_default());
-                contents.push((files::read(&path, &shown)?, shown, path));
-            }
+        for path in self.source_paths(&folder.canonical)? {
+            let shown = folder.shown.join(path.file_name().unwrap_or_default());
+            contents.push((self.read(&path, &shown)?, shown));
         }
         if contents.is_empty() {
             return Err(Error::NoSources { folder: files::or_current(&folder.shown).to_owned() });
         }
         let package = self.add_user_package(folder);
         self.known.insert(key, package);
-        for ((bytes, identity), shown, path) in contents {
-            self.add_input(identity, &shown, &path);
+        for (bytes, shown) in contents {
             self.add_file(package, shown.display().to_string(), bytes);
         }
         Ok(package)

@@ -4,12 +4,12 @@ mod c_linker;
 mod depfile;
 pub mod documentation;
 mod error;
-mod files;
+pub mod files;
 mod findings;
 mod fuzzing;
 mod imports;
 mod launch;
-mod library;
+pub mod library;
 mod load;
 mod order;
 mod output;
@@ -24,9 +24,11 @@ use std::path::Path;
 use std::time::Instant;
 
 pub use error::Error;
+pub use findings::Findings;
 pub use fuzzing::FrontEnd;
 pub use launch::launch;
-pub use load::Loading;
+pub use load::edited::{Overlay, Unit, load_unit};
+pub use load::{Loaded, Loading};
 pub use output::default_output;
 
 use crate::codegen::{self, Listing};
@@ -35,7 +37,6 @@ use crate::source::{Origin, Sources};
 use crate::syntax::package::Packages;
 use crate::target::Target;
 use crate::{check, fault, link, lower, mir, opt, syntax};
-use findings::Findings;
 use timings::Timings;
 
 /// After this pass, MIR is optimised and its counts are explicit but not yet expanded.

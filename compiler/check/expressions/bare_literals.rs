@@ -177,6 +177,7 @@ impl<'a> Checker<'a> {
             }
         }
         let ty = self.struct_of(fields, span);
+        self.record_members(ty, &seen);
         Expression::new(ExpressionKind::Composite { length: elements.len() as u64, elements }, ty, span)
     }
 }

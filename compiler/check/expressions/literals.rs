@@ -74,6 +74,7 @@ impl<'a> Checker<'a> {
     pub fn literal_of(&mut self, ty: Type, elements: &'a [ast::Element], span: Span) -> Expression {
         let kind = match self.types.structure(ty).clone() {
             TypeKind::Struct(fields) => {
+                self.record_keys(ty, elements);
                 let elements = if elements.iter().any(|element| element.key.is_some()) {
                     self.named_fields(ty, &fields, elements)
                 } else {

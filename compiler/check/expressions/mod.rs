@@ -209,6 +209,7 @@ impl<'a> Checker<'a> {
     }
 
     fn name(&mut self, name: &str, hint: Option<Type>, span: Span) -> Meaning {
+        self.record_name(name, span, hint);
         let entity = self.find(name);
         // A type or a built-in function of the same name couldn't give a value of the sum.
         let may_be_variant =
@@ -257,6 +258,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn check_variant_visible(&mut self, sum: Type, name: &str, span: Span) {
+        self.record_variant(sum, name, span);
         let package = self.types.named_id(sum).and_then(|id| self.types.named(id).package);
         if !is_exported(name) && package != Some(self.context.home.package) {
             let diagnostic = Diagnostic::error(

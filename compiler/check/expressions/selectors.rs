@@ -20,6 +20,7 @@ impl<'a> Checker<'a> {
             }
             _ => self.meaning(operand, None),
         };
+        self.record_selection(&meaning, member);
         match meaning {
             Meaning::Package(import) => {
                 let entity = self.resolve_imported(import, member);

@@ -61,17 +61,22 @@ pub fn redeclaration(what: &str, name: &ast::Identifier, first: Span) -> Diagnos
 
 impl<'a> Checker<'a> {
     pub fn find(&self, name: &str) -> Option<Entity> {
+        self.find_definition(name).map(|definition| definition.entity).or_else(|| self.predeclared(name))
+    }
+
+    /// Leaves out the predeclared names.
+    pub fn find_definition(&self, name: &str) -> Option<scopes::Definition> {
         let home = self.context.home;
         let namespace = &self.namespaces.packages[home.package];
-        let declared = self.context.scopes.find(name).or_else(|| {
+        self.context.scopes.definition(name).or_else(|| {
             let imported = || namespace.files.get(home.file)?.get(name);
-            namespace.members.get(name).or_else(imported).map(|definition| definition.entity)
-        });
-        declared.or_else(|| self.predeclared(name))
+            namespace.members.get(name).or_else(imported).copied()
+        })
     }
 
     /// Like [`Self::find`], but reports a name that stands for nothing.
     pub fn resolve(&mut self, name: &str, span: Span) -> Entity {
+        self.record_name(name, span, None);
         self.find(name).unwrap_or_else(|| {
             self.report_undefined(name, span);
             Entity::Invalid
@@ -80,6 +85,7 @@ impl<'a> Checker<'a> {
 
     /// Resolves the name before a dot, which may be that of a package that was never imported.
     pub fn resolve_qualifier(&mut self, name: &str, span: Span) -> Entity {
+        self.record_name(name, span, None);
         match self.find(name) {
             Some(entity) => entity,
             None if self.report_missing_import(name, span) => Entity::Invalid,
@@ -96,6 +102,7 @@ impl<'a> Checker<'a> {
     pub fn resolve_imported(&mut self, import: ImportId, member: &ast::Identifier) -> Entity {
         self.namespaces.imports[import].is_used = true;
         let package = self.namespaces.imports[import].package;
+        self.record_imported(package, member);
         match self.find_in_package(package, &member.name) {
             Some(entity) if is_exported(&member.name) => entity,
             _ => {
@@ -117,7 +124,9 @@ impl<'a> Checker<'a> {
         if let Some(first) = self.context.scopes.find_in_innermost(name) {
             self.report(redeclaration("the name", &ast::Identifier { name: name.clone(), span }, first.span));
         }
-        self.context.scopes.insert(name, scopes::Definition { entity, span });
+        let definition = scopes::Definition { entity, span };
+        self.record_binding(definition);
+        self.context.scopes.insert(name, definition);
     }
 
     /// The name of a field or method, as written in the package in hand.

@@ -50,7 +50,11 @@ impl<'a> Scopes<'a> {
     }
 
     pub fn find(&self, name: &str) -> Option<Entity> {
-        self.visible.get(name).map(|&position| self.bindings[position].definition.entity)
+        self.definition(name).map(|definition| definition.entity)
+    }
+
+    pub fn definition(&self, name: &str) -> Option<Definition> {
+        self.visible.get(name).map(|&position| self.bindings[position].definition)
     }
 
     pub fn find_in_innermost(&self, name: &str) -> Option<Definition> {

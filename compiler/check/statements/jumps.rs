@@ -54,6 +54,7 @@ impl<'a> Checker<'a> {
         output: &mut Vec<Statement>,
     ) {
         let name = label.name.as_str();
+        self.record_label(label.span, label.span);
         if let Some(first) =
             self.context.frame.jumps.labels.insert(name, Label { span: label.span, is_used: false })
         {
@@ -75,6 +76,11 @@ impl<'a> Checker<'a> {
         is_continue: bool,
         span: Span,
     ) -> JumpTarget {
+        if let Some(label) = label
+            && let Some(declared) = self.context.frame.jumps.labels.get(label.name.as_str())
+        {
+            self.record_label(label.span, declared.span);
+        }
         let jumps = &mut self.context.frame.jumps;
         let found = jumps.enclosing.iter().rev().find(|enclosing| match label {
             Some(label) => enclosing.label == Some(&label.name),

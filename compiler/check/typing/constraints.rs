@@ -171,6 +171,7 @@ impl<'a> Checker<'a> {
         });
         let interface =
             self.types.intern(TypeKind::Interface(methods.into_iter().map(|(method, _)| method).collect()));
+        self.record_members(interface, &seen);
         if is_valid { self.restricted(interface, restriction, span) } else { Type::INVALID }
     }
 

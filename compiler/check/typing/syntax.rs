@@ -208,7 +208,9 @@ impl<'a> Checker<'a> {
                 }
             }
         }
-        self.struct_of(fields, span)
+        let ty = self.struct_of(fields, span);
+        self.record_members(ty, &seen);
+        ty
     }
 
     pub fn struct_of(&mut self, fields: Vec<Field>, span: Span) -> Type {
@@ -274,6 +276,8 @@ impl<'a> Checker<'a> {
                 variants.push(Variant { name: variant.name.name.clone(), fields });
             }
         }
-        self.types.intern(TypeKind::Sum(variants.into()))
+        let ty = self.types.intern(TypeKind::Sum(variants.into()));
+        self.record_members(ty, &seen);
+        ty
     }
 }

@@ -2,6 +2,7 @@
 
 mod doc;
 mod fmt;
+mod lsp;
 mod print;
 mod test;
 
@@ -34,6 +35,9 @@ pub enum Tool {
     /// Show a package's declarations and their comments
     #[command(after_help = doc::EXAMPLES)]
     Doc(doc::Arguments),
+    /// Serve an editor, by the Language Server Protocol
+    #[command(after_help = lsp::EXAMPLES)]
+    Lsp(lsp::Arguments),
     /// Print a script that completes oric's commands and options in a shell
     #[command(after_help = COMPLETIONS_EXAMPLES)]
     Completions {
@@ -44,10 +48,13 @@ pub enum Tool {
 
 impl Tool {
     pub fn run(&self) -> ExitCode {
-        let outcome = threads::run(|| match self {
+        // Memory goes to the thread that frees it, so a server with several would grow without end.
+        let most_threads = if matches!(self, Tool::Lsp(_)) { 1 } else { usize::MAX };
+        let outcome = threads::run_on(most_threads, || match self {
             Tool::Test(arguments) => test::run(arguments),
             Tool::Fmt(arguments) => fmt::run(arguments),
             Tool::Doc(arguments) => doc::run(arguments),
+            Tool::Lsp(_) => Ok(lsp::run()),
             Tool::Completions { shell } => completions(*shell),
         });
         match outcome {

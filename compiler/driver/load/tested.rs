@@ -78,7 +78,7 @@ impl Loader<'_> {
 }
 
 /// The folder that holds `runtime` and `std`, and the import path of the package.
-fn place_in_library(folder: &Path) -> Option<(&Path, &str)> {
+pub(super) fn place_in_library(folder: &Path) -> Option<(&Path, &str)> {
     let is_library = |std: &&Path| {
         std.ends_with("std") && std.join("testing").is_dir() && std.join("../runtime/intrinsic").is_dir()
     };

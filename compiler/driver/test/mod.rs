@@ -4,7 +4,7 @@
 //! fault or a hang in one build fails one test.
 
 mod discover;
-pub(super) mod functions;
+pub mod functions;
 mod golden;
 mod junit;
 mod process;
