@@ -69,6 +69,7 @@ const PASSES: &[(&str, Pass)] = &[
     ("intervals", Pass::Function(interval_tests::run)),
     ("selects", Pass::Function(selects::run)),
     ("rotate", Pass::Function(loops::rotate::run)),
+    ("unroll", Pass::Function(loops::unroll::run)),
     ("hoist", Pass::Function(loops::hoist::run)),
     ("loads", Pass::Function(memory::forward::run)),
     ("peel", Pass::Function(loops::peel::run)),

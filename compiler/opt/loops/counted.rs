@@ -98,6 +98,11 @@ impl<'a> Counted<'a> {
         if self.is_invariant(value) { Some(0) } else { self.strides.get(&value).copied() }
     }
 
+    /// What a counter is on entry.
+    pub fn start(&self, counter: Value) -> Option<Value> {
+        self.starts.get(&counter).copied()
+    }
+
     /// Computes, at the builder's place, what a value with a stride will be on the first turn. It
     /// recurses no deeper than the loop is long.
     pub fn first(&mut self, builder: &mut Builder, value: Value) -> Value {

@@ -5,6 +5,7 @@ mod counted;
 pub mod hoist;
 pub mod peel;
 pub mod rotate;
+pub mod unroll;
 mod vectorise;
 pub mod version;
 

@@ -35,27 +35,43 @@ pub fn run(function: &mut Function, context: Context) -> bool {
     };
     let chosen: Vec<Loop> = nest.loops.loops.indices().filter(is_worthwhile).collect();
 
-    let mut duplicator = Duplicator::default();
-    // Later loops come first, so a loop's exits are final by the time that they are copied.
-    for &id in &chosen {
-        let (header, blocks) = (nest.loops[id].header, &nest.loops[id].blocks);
-        let copies: FxHashMap<Block, Block> =
-            blocks.iter().map(|&block| (block, duplicator.copy(function, block))).collect();
-        for block in blocks {
-            for edge in
-                function.blocks[copies[block]].terminator.edges_mut().filter(|edge| edge.block != header)
-            {
-                edge.block = copies.get(&edge.block).copied().unwrap_or(edge.block);
-            }
-        }
-        nest.entries(header).for_each(|edge| function.edge_mut(edge).block = copies[&header]);
-    }
     if chosen.is_empty() {
         return false;
     }
+    let mut duplicator = Duplicator::default();
+    chosen.into_iter().for_each(|id| copy_first_turns(function, &nest, id, 1, &mut duplicator));
     duplicator.finish(function);
     tidy(function, context);
     context.options.enables("loads") && forward::run(function, context)
+}
+
+/// Loops must be given in the order of their numbers, which puts later ones first, so that a loop's exits
+/// are final by the time that they are copied.
+pub(super) fn copy_first_turns(
+    function: &mut Function,
+    nest: &Nest,
+    id: Loop,
+    turns: usize,
+    duplicator: &mut Duplicator,
+) {
+    let (header, blocks) = (nest.loops[id].header, &nest.loops[id].blocks);
+    // The last turn is copied first.
+    let mut next_turn = header;
+    for _ in 0..turns {
+        let copies: FxHashMap<Block, Block> =
+            blocks.iter().map(|&block| (block, duplicator.copy(function, block))).collect();
+        for edge_source in blocks.iter().map(|block| copies[block]) {
+            for edge in function.blocks[edge_source].terminator.edges_mut() {
+                edge.block = if edge.block == header {
+                    next_turn
+                } else {
+                    *copies.get(&edge.block).unwrap_or(&edge.block)
+                };
+            }
+        }
+        next_turn = copies[&header];
+    }
+    nest.entries(header).for_each(|edge| function.edge_mut(edge).block = next_turn);
 }
 
 /// How many instructions every turn runs with the same result as the first.

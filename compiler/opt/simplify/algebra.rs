@@ -16,6 +16,11 @@ pub fn rewrite(walk: &mut Walk, expression: Expression, ty: Type) -> Option<Rewr
     match expression {
         Expression::Unary(operator, value) => unary(walk, operator, value, ty),
         Expression::Binary(Binary::FloatDivide, left, right) => float_division(walk, left, right, ty),
+        Expression::Binary(Binary::Multiply, left, right) if ty.is_float() => {
+            let is_two = |value| walk.function.known_bits(value) == evaluate::from_float(ty, 2.0);
+            let (doubled, _) = [(left, right), (right, left)].into_iter().find(|pair| is_two(pair.1))?;
+            binary(Binary::Add, doubled, doubled)
+        }
         Expression::Binary(..) if !ty.is_integer() => None,
         Expression::Binary(operator, left, right)
             if operator.is_commutative() && are_misordered(walk, left, right) =>
