@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::mir::analysis::CallGraph;
 use crate::mir::{
     Constant, Function, FunctionId, Inlining, Linkage, Module, Operation, Region, Signature, Terminator,
-    Type, Value,
+    Type, Value, Values,
 };
 use crate::source::Origin;
 
@@ -19,9 +19,15 @@ struct Shape {
     signature: Signature,
     is_cold: bool,
     values: Vec<(Type, Option<Constant>)>,
-    /// The parameters of each block and the results of each instruction, in order.
-    definitions: Vec<Value>,
-    blocks: Vec<(usize, Vec<(usize, Operation)>, Terminator)>,
+    blocks: Vec<BlockShape>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct BlockShape {
+    parameters: Values,
+    /// Each with its results.
+    operations: Vec<(Values, Operation)>,
+    terminator: Terminator,
 }
 
 pub fn run(module: &mut Module) {
@@ -82,10 +88,10 @@ fn shape(function: &Function, keepers: &IndexVec<FunctionId, FunctionId>) -> Sha
             Value::new(values.len() - 1)
         })
     };
-    let (mut definitions, mut blocks) = (Vec::new(), Vec::new());
+    let mut blocks = Vec::with_capacity(function.blocks.len());
     for block in &function.blocks {
-        definitions.extend(block.parameters.iter().map(|&value| number(value)));
-        let mut instructions = Vec::with_capacity(block.instructions.len());
+        let parameters = block.parameters.iter().map(|&value| number(value)).collect();
+        let mut operations = Vec::with_capacity(block.instructions.len());
         for instruction in &block.instructions {
             let mut operation = instruction.operation.clone();
             operation.for_each_operand_mut(|value| *value = number(*value));
@@ -96,18 +102,16 @@ fn shape(function: &Function, keepers: &IndexVec<FunctionId, FunctionId>) -> Sha
             {
                 address.region = Region::ALL;
             }
-            definitions.extend(instruction.results.iter().map(|&value| number(value)));
-            instructions.push((instruction.results.len(), operation));
+            operations.push((instruction.results.iter().map(|&value| number(value)).collect(), operation));
         }
         let mut terminator = block.terminator.clone();
         terminator.for_each_operand_mut(|value| *value = number(*value));
-        blocks.push((block.parameters.len(), instructions, terminator));
+        blocks.push(BlockShape { parameters, operations, terminator });
     }
     Shape {
         signature: function.signature.clone(),
         is_cold: function.inlining == Inlining::Cold,
         values,
-        definitions,
         blocks,
     }
 }
