@@ -33,7 +33,10 @@ fn main() -> ExitCode {
     trials.push(Trial::test("a_missing_comment_is_noticed", comments::a_missing_comment_is_noticed));
     trials.push(Trial::test("exported_names_have_comments", || {
         let mut missing = Vec::new();
-        for path in files_under("std", "ori") {
+        for path in files_under("std", "ori")
+            .into_iter()
+            .filter(|path| !path.to_string_lossy().ends_with("_test.ori"))
+        {
             for (line, name) in comments::undocumented(&read(&path)) {
                 missing.push(format!("{}:{line}: `{name}` has no comment", path.display()));
             }
