@@ -215,7 +215,7 @@ fn table_of_spans(members: &[char]) -> String {
         .collect();
     let literal = literal(&table);
     if table.len() > LINE_WIDTH / 2 {
-        format!("tableOfSpans(\n    {literal},\n)")
+        format!("tableOfSpans(\n    {},\n)", literal.replace('\n', "\n    "))
     } else {
         format!("tableOfSpans({literal})")
     }

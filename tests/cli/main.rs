@@ -1,7 +1,10 @@
 //! Tests of the `oric` command, through the real binary.
 
+mod build_systems;
+mod doc;
 mod executables;
 mod files;
+mod fmt;
 mod limits;
 #[path = "../support/machines.rs"]
 mod machines;
@@ -10,3 +13,4 @@ mod packages;
 mod run;
 #[path = "../support/sandbox.rs"]
 mod sandbox;
+mod test;

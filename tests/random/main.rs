@@ -61,6 +61,19 @@ fn shrinking_keeps_the_failure_and_little_else() {
     assert!(source(&[&smallest]).len() * 4 < source(&[&program]).len());
 }
 
+/// The formatter itself refuses a result with another tree.
+#[test]
+fn formatting_accepts_generated_programs_and_settles() {
+    let folder = tempfile::tempdir().unwrap();
+    for seed in 0..100 {
+        std::fs::write(folder.path().join(format!("{seed}.ori")), source(&[&generate(seed)])).unwrap();
+    }
+    for arguments in [["fmt", "--"], ["fmt", "--diff"]] {
+        let status = Command::new(env!("CARGO_BIN_EXE_oric")).args(arguments).arg(folder.path()).status();
+        assert!(status.unwrap().success());
+    }
+}
+
 fn default_campaign() -> Campaign {
     let mut ways = vec![Way::Optimised, Way::CheckMemory];
     ways.extend(machines::can_use(&machines::emulator()).then_some(Way::Foreign));
