@@ -8,6 +8,7 @@
 use std::ops::Range;
 use std::path::Path;
 
+use indexmap::IndexSet;
 use lsp_types::{
     CompletionItem, CompletionItemKind, CompletionResponse, CompletionTextEdit, Documentation,
     TextDocumentPositionParams, TextEdit,
@@ -25,8 +26,8 @@ use crate::syntax::{self, ast};
 
 const STAND_IN: &str = "Ω";
 
-/// What an unfinished line may lack.
-const ENDINGS: &[&str] = &["", " {}", ":", ")", ") {}", "}", "]"];
+/// What an unfinished line may lack, apart from closing brackets.
+const ENDINGS: &[&str] = &["", " {}", ":", "() {}"];
 
 /// How many repaired versions are checked before giving up.
 const ATTEMPT_LIMIT: usize = 3;
@@ -102,9 +103,10 @@ fn names(
 fn repairs(text: &str, word: Range<usize>) -> Vec<String> {
     let (before, after) = (&text[..word.start], &text[word.end..]);
     let (rest_of_line, later) = after.split_at(after.find('\n').unwrap_or(after.len()));
+    let start_of_line = before.rsplit('\n').next().unwrap_or_default();
     let mut versions = Vec::new();
     for kept in [rest_of_line].into_iter().chain((!rest_of_line.is_empty()).then_some("")) {
-        for ending in ENDINGS {
+        for ending in endings(&format!("{start_of_line}{kept}")) {
             let version = format!("{before}{STAND_IN}{kept}{ending}{later}");
             let (_, errors) = syntax::parse(FileId::new(0), &version);
             if errors.is_empty() {
@@ -115,6 +117,36 @@ fn repairs(text: &str, word: Range<usize>) -> Vec<String> {
     }
     versions.sort_by_key(|&(error_count, _)| error_count);
     versions.into_iter().map(|(_, version)| version).collect()
+}
+
+/// The brackets that a line leaves open may be closed on later lines, so they are supplied in turn
+/// not at all, all, and all but the outermost.
+fn endings(line: &str) -> IndexSet<String> {
+    let closers = missing_closers(line);
+    let choices = ["", &closers, &closers[..closers.len().saturating_sub(1)]];
+    choices
+        .iter()
+        .flat_map(|closers| ENDINGS.iter().map(move |ending| format!("{closers}{ending}")))
+        .collect()
+}
+
+/// Innermost first.
+fn missing_closers(line: &str) -> String {
+    let mut open = Vec::new();
+    let mut characters = line.chars();
+    while let Some(character) = characters.next() {
+        match (character, open.last()) {
+            (_, Some(&closer)) if character == closer => _ = open.pop(),
+            ('\\', Some('"' | '\'')) => _ = characters.next(),
+            (_, Some('"' | '\'' | '`')) => {}
+            ('"' | '\'' | '`', _) => open.push(character),
+            ('(', _) => open.push(')'),
+            ('[', _) => open.push(']'),
+            ('{', _) => open.push('}'),
+            _ => {}
+        }
+    }
+    open.iter().rev().collect()
 }
 
 fn items(choices: &Choices, sources: &Sources) -> Vec<CompletionItem> {

@@ -284,6 +284,7 @@ impl<'a> Checker<'a> {
         called: Called,
         site: CallSite,
     ) -> Option<Vec<Expression>> {
+        self.record_arguments(signature, site);
         if !self.check_shape(&arguments, signature, called, site) {
             self.abandon_arguments(arguments, site.span);
             return None;

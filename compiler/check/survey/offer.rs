@@ -69,6 +69,12 @@ impl Checker<'_> {
             fields.iter().map(|field| &field.name).filter(|name| self.can_see(name) && !is_given(&name.name));
         let offers = wanted.map(|name| (name.name.clone(), Referent::member(owner, &name.name))).collect();
         self.offer(offers, false);
+        // Among keys only a key will do, though the checker goes on to read this one as a value.
+        if let Some(recorder) = &mut self.recorder
+            && elements.iter().any(|element| element.key.is_some())
+        {
+            recorder.cursor = None;
+        }
     }
 
     fn visible_variants(&self, sum: Type) -> Vec<(Name, Referent)> {

@@ -6,10 +6,11 @@ use super::Referent;
 use super::offer::Offers;
 use crate::check::checker::Checker;
 use crate::check::expressions::Meaning;
+use crate::check::expressions::calls::CallSite;
 use crate::check::expressions::operand::Operand;
 use crate::check::names::Entity;
 use crate::check::names::scopes::Definition;
-use crate::check::types::{MemberName, Type, TypeKind};
+use crate::check::types::{MemberName, Signature, Type, TypeKind};
 use crate::check::typing::members::{Lookup, Member};
 use crate::source::{Name, Span};
 use crate::syntax::ast::{self, ExpressionKind as Syntax};
@@ -100,6 +101,17 @@ impl Checker<'_> {
                 recorder.mentions.pop_if(|(last, _)| *last == span);
             }
             self.mention_of(span, Referent::member(sum, &name.into()));
+        }
+    }
+
+    /// A call that is half typed has too few arguments, and so the checker expects no types of them.
+    #[inline]
+    pub fn record_arguments(&mut self, signature: &Signature, site: CallSite) {
+        if self.is_recording()
+            && let Some(position) =
+                site.arguments.iter().position(|argument| self.is_at_cursor(argument.span))
+        {
+            self.offer_visible_names(self.parameter_type(signature, position, site));
         }
     }
 

@@ -1,0 +1,23 @@
+//! An editing session in a real client.
+
+use crate::machines::can_use;
+use crate::sandbox::Sandbox;
+
+const BEFORE: &str =
+    "func main() {\r\n\tgreeting:=\"😀 hello\"\r\n\tprint(\"😀\", strings.ToUpper(greeting))\r\n}\r\n";
+const AFTER: &str = "import \"strings\"\r\n\r\nfunc main() {\r\n    greeting := \"😀 hello\"\r\n    \
+                     print(\"😀\", strings.ToUpper(greeting))\r\n}\r\n";
+
+#[test]
+fn neovim_edits_a_program() {
+    if !can_use("nvim") {
+        return;
+    }
+    let sandbox = Sandbox::new(&[("main.ori", BEFORE), ("session.lua", include_str!("session.lua"))]);
+    let outcome = sandbox.shell(
+        "export HOME=$PWD/.home XDG_CACHE_HOME=$PWD/.cache
+         nvim --headless --clean -n -c 'luafile session.lua' -c 'cquit' main.ori",
+    );
+    assert!(outcome.status.success(), "{}", outcome.errors);
+    assert_eq!(String::from_utf8(sandbox.read("main.ori")).unwrap(), AFTER);
+}
