@@ -9,6 +9,7 @@
 //! | `// exit: N` | its status, if not 0 |
 //! | `// stderr: TEXT` | text that its standard error contains |
 //! | `// options: …` | more options for `oric build` |
+//! | `// needs: FILE` | a C library, without which it is skipped, as it is for the other target |
 //!
 //! `cargo test --test golden -- maps` runs those with `maps` in their path.
 
@@ -62,12 +63,23 @@ fn main() -> ExitCode {
     let mut trials = Vec::new();
     for case in ["tests/programs", "examples"].into_iter().flat_map(Case::find) {
         for way in Way::ALL {
+            let lacks_library = case.words("needs").any(|file| way == Way::Foreign || !can_link(file));
             let case = case.clone();
             let trial = Trial::test(format!("{}::{}", case.name, way.name()), move || test(&case, way));
-            trials.push(trial.with_ignored_flag(way == Way::Foreign && !can_emulate));
+            trials.push(trial.with_ignored_flag(lacks_library || way == Way::Foreign && !can_emulate));
         }
     }
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
+}
+
+/// As with tools, continuous integration must not pass without the library.
+fn can_link(library: &str) -> bool {
+    let path = Command::new("cc").arg(format!("-print-file-name={library}")).output();
+    let is_usable = std::env::var_os("CI").is_some() || path.is_ok_and(|path| path.stdout.starts_with(b"/"));
+    if !is_usable {
+        eprintln!("skipping what needs `{library}`, which `cc` can't find");
+    }
+    is_usable
 }
 
 fn test(case: &Case, way: Way) -> Result<(), Failed> {

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::builder::PossibleValue;
+use clap::builder::{NonEmptyStringValueParser, PossibleValue};
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
 use super::tools::Tool;
@@ -24,6 +24,8 @@ Examples:
   oric build main.ori                          Write ./main
   oric build ./tool -o app                     Compile every .ori file of a folder
   oric build --target aarch64-linux main.ori   Cross-compile
+  oric build -g -O0 main.ori && gdb ./main     Debug
+  oric build -l z main.ori                     Call functions of a C library
   oric build --emit asm main.ori | less        Read the machine code";
 
 const RUN_EXAMPLES: &str = "\
@@ -98,6 +100,21 @@ pub struct Options {
     /// -O0 turns optimisation off; the other levels are all the same
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 2, value_parser = clap::value_parser!(u8).range(0..=3))]
     level: u8,
+    /// Add debugging information; with -O0, it covers variables too
+    #[arg(short = 'g')]
+    debug: bool,
+    /// Leave the symbols out of the executable
+    #[arg(long, conflicts_with = "debug")]
+    strip: bool,
+    /// Look for `extern` functions in this C library too
+    #[arg(short = 'l', value_name = "NAME", value_parser = NonEmptyStringValueParser::new())]
+    libraries: Vec<String>,
+    /// Look for C libraries in this folder first
+    #[arg(short = 'L', value_name = "FOLDER")]
+    library_folders: Vec<PathBuf>,
+    /// The C compiler that links a program with `extern` functions [default: cc, or the target's gcc]
+    #[arg(long, value_name = "PROGRAM")]
+    linker: Option<PathBuf>,
     /// Make every warning an error
     #[arg(long)]
     strict: bool,
@@ -175,6 +192,13 @@ impl Options {
                 optimise: self.level > 0,
                 verify: self.verify || cfg!(debug_assertions),
                 disabled: self.disable_pass.clone(),
+            },
+            debug: self.debug,
+            link: driver::LinkOptions {
+                linker: self.linker.clone(),
+                libraries: self.libraries.clone(),
+                folders: self.library_folders.clone(),
+                strip: self.strip,
             },
             dump_after: self.dump_after.clone(),
         }

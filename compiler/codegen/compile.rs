@@ -10,6 +10,7 @@ use cranelift_codegen::print_errors::pretty_error;
 use cranelift_codegen::settings::OptLevel;
 use cranelift_codegen::{CodegenError, CompiledCode, Context, FinalizedMachReloc, FinalizedRelocTarget, ir};
 
+use super::dwarf::{CodeMap, Positions};
 use super::isolate::isolate_fixed_registers;
 use super::trace::{FrameId, Frames};
 use super::translate::translate;
@@ -29,6 +30,8 @@ pub struct MachineCode {
     /// The offset that each call returns to, in order, with its innermost frame.
     pub sites: Vec<(u32, FrameId)>,
     pub frames: Frames,
+    /// Only with `-g`.
+    pub map: Option<CodeMap>,
 }
 
 pub struct Relocation {
@@ -71,14 +74,15 @@ pub fn machine_code(
     function: &Function,
     context: &mut Context,
 ) -> Result<MachineCode, FunctionTooLarge> {
-    let frames = translate(program, function, &mut context.func);
+    let (frames, positions) = translate(program, function, &mut context.func);
     let code = compile(program, function, context)?;
     Ok(MachineCode {
         bytes: code.code_buffer().to_vec(),
         alignment: code.buffer.alignment.into(),
         relocations: code.buffer.relocs().iter().map(|found| relocation(found, &context.func)).collect(),
-        sites: call_sites(&code),
+        sites: call_sites(&code, positions.as_ref()),
         frames,
+        map: positions.map(|positions| CodeMap::new(program, &code, &positions)),
     })
 }
 
@@ -125,13 +129,18 @@ fn relocation(found: &FinalizedMachReloc, function: &ir::Function) -> Relocation
     Relocation { offset: found.offset, kind: found.kind, item, addend: found.addend }
 }
 
-/// Translation gives each call its frame as a source location.
-fn call_sites(code: &CompiledCode) -> Vec<(u32, FrameId)> {
+/// Translation gives each call its frame as a source location, or with `-g` its position.
+fn call_sites(code: &CompiledCode, positions: Option<&Positions>) -> Vec<(u32, FrameId)> {
     let ranges = code.buffer.get_srclocs_sorted();
     let sites = code.buffer.call_sites().filter_map(|site| {
         let range = ranges.get(ranges.partition_point(|range| range.end < site.ret_addr))?;
-        let has_frame = range.start < site.ret_addr && !range.loc.is_default();
-        has_frame.then(|| (site.ret_addr, FrameId::from_raw(range.loc.bits())))
+        let location =
+            Some(range.loc).filter(|location| range.start < site.ret_addr && !location.is_default())?;
+        let frame = match positions {
+            Some(positions) => positions.get(location).frame?,
+            None => FrameId::from_raw(location.bits()),
+        };
+        Some((site.ret_addr, frame))
     });
     sites.collect()
 }

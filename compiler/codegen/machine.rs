@@ -15,14 +15,14 @@ pub const VECTOR: ir::Type = types::I8X16;
 pub const ORI_CONVENTION: CallConv = CallConv::Tail;
 pub const C_CONVENTION: CallConv = CallConv::SystemV;
 
-pub fn isa(options: Options) -> OwnedTargetIsa {
+pub fn isa(options: Options, is_debugged: bool) -> OwnedTargetIsa {
     let mut shared = settings::builder();
     for (name, value) in [
         ("opt_level", if options.optimise { "speed" } else { "none" }),
         ("enable_verifier", if options.verify { "true" } else { "false" }),
-        // Traces follow frame pointers, and nothing unwinds.
+        // Traces follow frame pointers, and only debuggers unwind.
         ("preserve_frame_pointers", "true"),
-        ("unwind_info", "false"),
+        ("unwind_info", if is_debugged { "true" } else { "false" }),
         // A large frame must not step over the guard page.
         ("enable_probestack", "true"),
         ("probestack_strategy", "inline"),

@@ -4,6 +4,7 @@
 //! `translate` and compiled, on all cores, and `object` writes the results in the inventory's order.
 
 mod compile;
+mod dwarf;
 mod inventory;
 mod isolate;
 mod layout;
@@ -21,7 +22,7 @@ use std::fmt;
 use cranelift_codegen::isa::OwnedTargetIsa;
 
 use crate::mir::{Module, Stage};
-use crate::source::Sources;
+use crate::source::{Sources, Span};
 use crate::target::Target;
 use inventory::Inventory;
 
@@ -36,8 +37,14 @@ pub struct Options {
 /// An ELF object whose only global symbol is a C `main`.
 pub struct Object {
     pub bytes: Vec<u8>,
-    /// Whether it leaves `extern` functions undefined.
-    pub calls_c: bool,
+    /// The functions that it leaves undefined.
+    pub externs: Vec<Extern>,
+}
+
+pub struct Extern {
+    pub symbol: String,
+    /// Of its declaration.
+    pub span: Span,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,8 +96,9 @@ struct Program<'a> {
 impl<'a> Program<'a> {
     fn new(module: &'a Module, sources: &'a Sources, options: Options, listing: Option<Listing>) -> Self {
         assert_eq!(module.stage, Stage::Expanded);
-        let (isa, inventory) = (machine::isa(options), Inventory::new(module));
-        let plain_isa = machine::isa(Options { optimise: false, ..options });
+        let is_debugged = module.debug.is_some();
+        let (isa, inventory) = (machine::isa(options, is_debugged), Inventory::new(module));
+        let plain_isa = machine::isa(Options { optimise: false, ..options }, is_debugged);
         Program { module, sources, target: options.target, isa, plain_isa, inventory, listing }
     }
 }

@@ -4,12 +4,13 @@ use cranelift_codegen::ir;
 use cranelift_module::{
     DataDescription, DataId, FuncId, FuncOrDataId, Linkage, Module, ModuleError, ModuleReloc,
 };
-use cranelift_object::{ObjectBuilder, ObjectModule};
+use cranelift_object::{ObjectBuilder, ObjectModule, ObjectProduct};
+use object::write::SymbolId;
 use rustc_hash::FxHashMap;
 
 use super::compile::MachineCode;
 use super::inventory::Item;
-use super::{Object, Program, machine, trace};
+use super::{Extern, Object, Program, dwarf, machine, trace};
 use crate::mir::{self, Symbol};
 
 const CODE_ALIGNMENT: u64 = 16;
@@ -26,10 +27,18 @@ pub fn write(program: &Program, functions: &[MachineCode]) -> Object {
         writer.declare_items()?;
         let offsets = writer.define_code(functions)?;
         writer.define_data(functions, &offsets)?;
-        Ok(writer.object.finish())
+        Ok(writer.finish(functions))
     };
     let bytes = write().expect("each item is defined once").emit().expect("the object is valid ELF");
-    Object { bytes, calls_c: extern_symbols(program).next().is_some() }
+    Object { bytes, externs: externs(program).collect() }
+}
+
+fn externs(program: &Program) -> impl Iterator<Item = Extern> {
+    program.inventory.items.iter().filter_map(|&item| {
+        let Item::Symbol(Symbol::Function(id)) = item else { return None };
+        let symbol = extern_symbol(program.module, item)?.to_owned();
+        Some(Extern { symbol, span: program.module.functions[id].locations.first()?.span })
+    })
 }
 
 fn extern_symbols<'a>(program: &'a Program) -> impl Iterator<Item = &'a str> {
@@ -169,6 +178,27 @@ impl<'a> Writer<'a> {
             }
         }
         Ok(self.object.define_data(id, &description)?)
+    }
+
+    fn finish(self, functions: &[MachineCode]) -> ObjectProduct {
+        let Program { module, inventory, .. } = self.program;
+        let mut product = self.object.finish();
+        let symbol = |&declared: &FuncOrDataId| match declared {
+            FuncOrDataId::Func(id) => product.function_symbol(id),
+            FuncOrDataId::Data(id) => product.data_symbol(id),
+        };
+        let symbols: Vec<SymbolId> = self.declared.iter().map(symbol).collect();
+        // ELF lets local symbols share a name, so the program's `main` needn't be `main~2`.
+        for (item, &id) in inventory.items.iter().zip(&symbols) {
+            let symbol = product.object.symbol_mut(id);
+            if symbol.name.contains(&b'~') {
+                symbol.name = item.name(module).into();
+            }
+        }
+        if let Some(info) = &module.debug {
+            dwarf::write(self.program, info, functions, &symbols, &mut product.object);
+        }
+        product
     }
 
     fn function(&self, item: Item) -> FuncId {

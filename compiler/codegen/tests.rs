@@ -60,7 +60,7 @@ fn expect_from(make: impl Fn(Target) -> Module, expected: &[u64]) {
             let object =
                 super::compile(&make(target), &sources(), Options { target, optimise, verify: true })
                     .unwrap();
-            let output = execute(&link(&object.bytes, target).unwrap(), target);
+            let output = execute(&link(&object.bytes, target, false).unwrap(), target);
             let words: Vec<_> =
                 output.stdout.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect();
             let context = format!("{target}, optimise: {optimise}, {}", output.status);

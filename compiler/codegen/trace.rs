@@ -28,16 +28,26 @@ const SITE_SIZE: usize = 8;
 index_vec::define_index_type! { pub struct FrameId = u32; }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Frame {
-    function: FunctionId,
-    file: FileId,
-    line: u32,
-    inlined_into: Option<FrameId>,
+pub struct Frame {
+    pub function: FunctionId,
+    pub file: FileId,
+    pub line: u32,
+    pub inlined_into: Option<FrameId>,
 }
 
 /// The frames of one compiled function. Each comes after the one that it was inlined into.
 #[derive(Default)]
 pub struct Frames(IndexSet<Frame, FxBuildHasher>);
+
+impl Frames {
+    pub fn get(&self, id: FrameId) -> Frame {
+        self.0[id.index()]
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Frame> {
+        self.0.iter()
+    }
+}
 
 /// Finds the frames of a function's locations as they are asked for.
 pub struct FrameFinder {

@@ -34,6 +34,10 @@ pub enum Error {
         command: String,
         cause: io::Error,
     },
+    NoCLibrary {
+        name: String,
+        is_static: bool,
+    },
     CCompilerFailed {
         command: String,
         output: String,
@@ -79,9 +83,22 @@ impl fmt::Display for Error {
             Error::Link(error) => write!(formatter, "can't link the program: {error}"),
             Error::NoCCompiler { command, cause } => write!(
                 formatter,
-                "a program with `extern` functions is linked by the C compiler, but `{command}` can't be run: {}",
+                "a program with `extern` functions is linked by the C compiler, but `{command}` can't be run: {}; \
+                 install it, or name another with `--linker`",
                 describe(cause)
             ),
+            Error::NoCLibrary { name, is_static } => {
+                let files = match name.strip_prefix(':') {
+                    Some(file) => format!("`{file}`"),
+                    None if *is_static => format!("`lib{name}.a` for the target"),
+                    None => format!("`lib{name}.so` or `lib{name}.a`"),
+                };
+                write!(
+                    formatter,
+                    "can't find the C library `{name}`: there is no {files}; install its development \
+                     package, or name its folder with `-L`"
+                )
+            }
             Error::CCompilerFailed { command, output } => {
                 write!(formatter, "`{command}` couldn't link the program's `extern` functions:\n{output}")
             }

@@ -23,6 +23,7 @@ use std::mem::ManuallyDrop;
 use std::path::Path;
 use std::time::Instant;
 
+pub use c_linker::LinkOptions;
 pub use error::Error;
 pub use findings::Findings;
 pub use fuzzing::FrontEnd;
@@ -51,6 +52,9 @@ pub struct Options {
     pub check_library: bool,
     pub loading: Loading,
     pub passes: opt::Options,
+    /// Whether to describe the program to debuggers.
+    pub debug: bool,
+    pub link: LinkOptions,
     /// The passes after which to print MIR to standard error.
     pub dump_after: Vec<String>,
 }
@@ -146,7 +150,12 @@ impl Compilation {
         let Options { target, check_memory, check_overflow, .. } = self.options;
         let scoped_lifetimes =
             packages.all.iter().any(|package| package.origin == Origin::Standard && package.path == "weak");
-        let options = lower::Options { target, check_memory, check_overflow, scoped_lifetimes };
+        let debugging = match self.options.debug {
+            false => lower::Debugging::Off,
+            true if self.options.passes.optimise => lower::Debugging::Globals,
+            true => lower::Debugging::Everything,
+        };
+        let options = lower::Options { target, check_memory, check_overflow, scoped_lifetimes, debugging };
         let module = self.timings.phase("lower", || lower::lower(&mut program, &self.sources, options));
         self.findings.add(program.take_diagnostics(), &self.sources);
         self.findings.verdict()?;
@@ -188,8 +197,25 @@ impl Compilation {
         let object = object.map_err(Error::Codegen)?;
         match emit {
             Emit::Object => Ok(object.bytes),
-            _ if object.calls_c => self.timings.phase("link", || c_linker::link(&object.bytes, target)),
-            _ => self.timings.phase("link", || link::link(&object.bytes, target)).map_err(Error::Link),
+            _ => self.link(&object),
         }
+    }
+
+    fn link(&mut self, object: &codegen::Object) -> Result<Vec<u8>, Error> {
+        let Options { target, link: ref options, .. } = self.options;
+        if object.externs.is_empty() {
+            return self
+                .timings
+                .phase("link", || link::link(&object.bytes, target, options.strip))
+                .map_err(Error::Link);
+        }
+        let linked = self.timings.phase("link", || c_linker::link(object, &self.sources, target, options));
+        linked.map_err(|failure| match failure {
+            c_linker::Failure::Undefined(diagnostics) => {
+                self.findings.add(diagnostics, &self.sources);
+                Error::Rejected
+            }
+            c_linker::Failure::Other(error) => error,
+        })
     }
 }

@@ -3,9 +3,7 @@
 //! The file is packed, with no padding to pages. Each segment's address is its offset plus a
 //! different multiple of the page size, so segments of different rights never share a page of memory.
 
-use object::{
-    Object, ObjectSection, ObjectSymbol, RelocationFlags, RelocationTarget, SectionIndex, SectionKind,
-};
+use object::{Object, ObjectSection, ObjectSymbol, SectionIndex, SectionKind};
 use rustc_hash::FxHashMap;
 
 use super::start::Start;
@@ -127,18 +125,14 @@ impl Image {
         for section in input.sections() {
             let Some(&extent) = self.sections.get(&section.index()) else { continue };
             for (offset, relocation) in section.relocations() {
-                let (RelocationTarget::Symbol(symbol), RelocationFlags::Elf { r_type }) =
-                    (relocation.target(), relocation.flags())
-                else {
-                    unreachable!("an ELF relocation has a symbol and a type");
-                };
-                let target = input.symbol_by_index(symbol).ok().and_then(|symbol| self.locate(&symbol));
-                let target = target.expect("only a program that calls C has undefined symbols");
+                let (r_type, symbol) = relocate::kind_and_symbol(input, &relocation);
+                let target = self.locate(&symbol).expect("only a program that calls C has undefined symbols");
                 self.refer(extent, offset, r_type, target, relocation.addend())?;
             }
         }
         let main = input
-            .symbol_by_name("main")
+            .symbols()
+            .find(|symbol| symbol.is_global())
             .and_then(|symbol| self.locate(&symbol))
             .expect("the object has a `main`");
         let Start { call_offset, call_kind, call_addend, .. } = self.start;

@@ -3,6 +3,7 @@
 //! The object is one that `codegen` wrote, and is the whole program but for `_start`. So there are
 //! no symbols to resolve between files: linking is placing sections and applying relocations.
 
+mod debug;
 mod image;
 mod relocate;
 mod start;
@@ -37,9 +38,10 @@ impl fmt::Display for LinkError {
     }
 }
 
-pub fn link(object: &[u8], target: Target) -> Result<Vec<u8>, LinkError> {
+pub fn link(object: &[u8], target: Target, strip: bool) -> Result<Vec<u8>, LinkError> {
     let input = Input::parse(object).expect("code generation writes valid ELF");
     let mut image = Image::place(&input, target);
     image.relocate(&input)?;
-    Ok(write::executable(&image, &input, target))
+    let debug = if strip { Vec::new() } else { debug::sections(&image, &input)? };
+    Ok(write::executable(&image, (!strip).then_some(&input), &debug, target))
 }

@@ -1,8 +1,21 @@
 //! The relocations that Cranelift emits, as the two processors' ELF supplements define them.
 
-use object::elf;
+use object::read::elf::ElfSymbol64;
+use object::{LittleEndian, Object, Relocation, RelocationFlags, RelocationTarget, elf};
 
-use super::LinkError;
+use super::{Input, LinkError};
+
+pub fn kind_and_symbol<'data, 'file>(
+    input: &'file Input<'data>,
+    relocation: &Relocation,
+) -> (u32, ElfSymbol64<'data, 'file, LittleEndian>) {
+    let (RelocationTarget::Symbol(symbol), RelocationFlags::Elf { r_type }) =
+        (relocation.target(), relocation.flags())
+    else {
+        unreachable!("an ELF relocation has a symbol and a type");
+    };
+    (r_type, input.symbol_by_index(symbol).expect("the object has the symbol"))
+}
 
 /// Makes the bytes at the start of `field`, whose address is `place`, refer to `target`.
 pub fn apply(kind: u32, field: &mut [u8], place: u64, target: u64) -> Result<(), LinkError> {
@@ -10,6 +23,8 @@ pub fn apply(kind: u32, field: &mut [u8], place: u64, target: u64) -> Result<(),
     // The two processors' numbers for relocations don't overlap.
     match kind {
         elf::R_X86_64_64 | elf::R_AARCH64_ABS64 => field[..8].copy_from_slice(&target.to_le_bytes()),
+        // Only offsets within debugging information.
+        elf::R_X86_64_32 | elf::R_AARCH64_ABS32 => insert(field, target as u32),
         elf::R_X86_64_PC32 | elf::R_X86_64_PLT32 => {
             insert(field, signed(distance, 32).ok_or(LinkError::OutOfReach { is_code: false })?);
         }

@@ -4,10 +4,12 @@ use object::write::elf::{FileHeader, ProgramHeader, SectionHeader, Sym, Writer};
 use object::{Endianness, Object, ObjectSymbol, elf};
 
 use super::Input;
+use super::debug::DebugSection;
 use super::image::{ALIGNMENT, BASE_ADDRESS, Extent, HEADERS_SIZE, Image, PAGE_SIZE, Part};
 use crate::target::Target;
 
-pub fn executable(image: &Image, input: &Input, target: Target) -> Vec<u8> {
+/// `named` is the object whose symbols to keep, if any.
+pub fn executable(image: &Image, named: Option<&Input>, debug: &[DebugSection], target: Target) -> Vec<u8> {
     let mut bytes = Vec::new();
     let mut writer = Writer::new(Endianness::Little, true, &mut bytes);
     let segments = segments(image);
@@ -19,8 +21,20 @@ pub fn executable(image: &Image, input: &Input, target: Target) -> Vec<u8> {
     writer.reserve_null_section_index();
     let sections =
         Part::ALL.map(|part| (writer.add_section_name(section_name(part)), writer.reserve_section_index()));
-    writer.reserve_null_symbol_index();
-    let symbols = symbols(image, input).map(|(name, extent)| {
+    let debug_headers = debug.iter().map(|section| {
+        writer.reserve_section_index();
+        SectionHeader {
+            name: Some(writer.add_section_name(section.name)),
+            sh_flags: 0,
+            sh_addr: 0,
+            sh_offset: writer.reserve(section.bytes.len(), 1) as u64,
+            sh_size: section.bytes.len() as u64,
+            sh_addralign: 1,
+            ..section_header(image.part(Part::Constants))
+        }
+    });
+    let debug_headers: Vec<_> = debug_headers.collect();
+    let symbols = named.into_iter().flat_map(|input| symbols(image, input)).map(|(name, extent)| {
         let section = Some(sections[extent.part as usize].1);
         writer.reserve_symbol_index(section);
         let kind = if extent.part == Part::Code { elf::STT_FUNC } else { elf::STT_OBJECT };
@@ -35,10 +49,12 @@ pub fn executable(image: &Image, input: &Input, target: Target) -> Vec<u8> {
         }
     });
     let symbols: Vec<_> = symbols.collect();
-    writer.reserve_symtab_section_index();
-    writer.reserve_symtab();
-    writer.reserve_strtab_section_index();
-    writer.reserve_strtab();
+    if named.is_some() {
+        writer.reserve_symtab_section_index();
+        writer.reserve_symtab();
+        writer.reserve_strtab_section_index();
+        writer.reserve_strtab();
+    }
     writer.reserve_shstrtab_section_index();
     writer.reserve_shstrtab();
     writer.reserve_section_headers();
@@ -47,6 +63,7 @@ pub fn executable(image: &Image, input: &Input, target: Target) -> Vec<u8> {
     writer.write_align_program_headers();
     segments.iter().for_each(|segment| writer.write_program_header(segment));
     writer.write(contents);
+    debug.iter().for_each(|section| writer.write(&section.bytes));
     writer.write_null_symbol();
     symbols.iter().for_each(|symbol| writer.write_symbol(symbol));
     writer.write_strtab();
@@ -55,6 +72,7 @@ pub fn executable(image: &Image, input: &Input, target: Target) -> Vec<u8> {
     for (extent, (name, _)) in image.parts.into_iter().zip(sections) {
         writer.write_section_header(&SectionHeader { name: Some(name), ..section_header(extent) });
     }
+    debug_headers.iter().for_each(|header| writer.write_section_header(header));
     writer.write_symtab_section_header(writer.symbol_count());
     writer.write_strtab_section_header();
     writer.write_shstrtab_section_header();
@@ -133,6 +151,8 @@ fn symbols<'a>(image: &'a Image, input: &'a Input) -> impl Iterator<Item = (&'a 
     let start = Extent { size: image.start.code.len() as u64, ..image.part(Part::Code) };
     let named = input.symbols().filter_map(|symbol| {
         let name = symbol.name_bytes().ok().filter(|name| !name.is_empty() && !name.starts_with(b".L"))?;
+        // Only C needs the entry to be `main`, which is also the name of the program's own function.
+        let name = if symbol.is_global() { b"runtime.start" } else { name };
         Some((name, image.locate(&symbol)?))
     });
     std::iter::once((&b"_start"[..], start)).chain(named)

@@ -72,6 +72,7 @@ impl Lowerer<'_, '_> {
         };
         let results = self.call_runtime(name, &type_arguments, &values);
         if builtin == Builtin::Panic {
+            self.prolong_mirrored();
             self.builder.terminate(Terminator::Unreachable);
         }
         (!results.is_empty()).then_some(Operand::Scalars(results))

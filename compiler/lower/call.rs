@@ -164,47 +164,4 @@ impl Lowerer<'_, '_> {
             self.builder.perform(Operation::Check { condition, failure, arguments: arguments.into() });
         }
     }
-
-    /// C expects narrow integers to be extended by the caller, and knows nothing of counts.
-    pub(super) fn c_signature(&mut self, parameters: &[Type], results: &[Type]) -> Signature {
-        let mut signature = self.signature(false, parameters, results);
-        for ty in &mut signature.parameters {
-            if matches!(ty, mir::Type::I8 | mir::Type::I16) {
-                *ty = mir::Type::I32;
-            }
-        }
-        for ty in signature.parameters.iter_mut().chain(&mut signature.results) {
-            if *ty == mir::Type::Reference {
-                *ty = mir::Type::I64;
-            }
-        }
-        signature
-    }
-
-    pub(super) fn call_c(
-        &mut self,
-        function: FunctionId,
-        values: &[Value],
-        types: &[Type],
-        results: &[Type],
-    ) -> Values {
-        let mut arguments = Values::new();
-        for (&value, &ty) in values.iter().zip(types) {
-            arguments.push(match self.builder.type_of(value) {
-                mir::Type::Reference => self.builder.emit(Operation::Expose(value), mir::Type::I64),
-                mir::Type::I8 | mir::Type::I16 => {
-                    self.builder.resize(value, mir::Type::I32, self.is_signed(ty))
-                }
-                _ => value,
-            });
-        }
-        let mut returned = self.call_function(function, &arguments);
-        if let [ty] = *results
-            && self.scalar_type(ty) == mir::Type::Reference
-        {
-            returned = self.call_runtime("pointerFromC", &[], &returned);
-        }
-        self.keep_alive(&Operand::of(values));
-        returned
-    }
 }

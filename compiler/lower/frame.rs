@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Lowerer;
 use super::closure::Environment;
+use super::debug::Mirroring;
 use super::defer::Deferred;
 use super::memory::{Before, Memory, Operand};
 use super::place::Place;
@@ -47,6 +48,7 @@ pub struct Frame {
     /// For each large result, the caller's object that receives it.
     destinations: Vec<Option<Value>>,
     pub deferred: Deferred,
+    pub mirroring: Option<Mirroring>,
     /// The values of the calls in an assignment's targets, which run ahead of the rest.
     pub evaluated: FxHashMap<*const Expression, Operand>,
 }
@@ -80,6 +82,7 @@ impl Lowerer<'_, '_> {
         self.builder.span = function.span;
         self.define(id, |this, mut parameters| {
             this.frame.function = Some(function.clone());
+            this.start_mirror(id);
             this.frame.scopes.push(Vec::new());
             if let Some(environment) = environment {
                 this.bind_captures(&function.captures, &environment, take(&mut parameters, 1)[0]);
@@ -92,12 +95,15 @@ impl Lowerer<'_, '_> {
                 let is_large = this.layout(function.locals[local].ty).is_large();
                 this.declare_result(local, is_large.then(|| take(&mut parameters, 1)[0]));
             }
+            this.mirror_signature(&function);
             this.prepare_to_defer(body);
 
             this.statements(body);
             if function.results.is_empty() {
+                this.mark_closing_brace(function.span);
                 this.lower_return(&[]);
             }
+            this.finish_mirror();
         });
     }
 
@@ -135,8 +141,12 @@ impl Lowerer<'_, '_> {
         } else {
             Place::Value(operand)
         };
+        // A debugger must not be shown what has been freed.
+        let is_watched = self.frame.mirroring.is_some()
+            && (layout.has_references || layout.is_large() || matches!(place, Place::Memory(_)));
         self.frame.bind(local, place);
-        if self.is_closure_variable(local) || self.lives_to_end_of_scope(ty) {
+        self.mirror_local(local);
+        if is_watched || self.is_closure_variable(local) || self.lives_to_end_of_scope(ty) {
             self.frame.scopes.last_mut().expect("a scope is open").push(local);
         }
     }
@@ -156,14 +166,24 @@ impl Lowerer<'_, '_> {
             && *self.structure(ty) != TypeKind::String
     }
 
-    /// Keeps what a variable refers to alive until here, if a weak pointer could tell.
+    /// Keeps what a variable refers to alive until here, if a weak pointer or a debugger could tell.
     pub(super) fn prolong(&mut self, place: &Place, ty: Type) {
-        if self.lives_to_end_of_scope(ty) {
+        if self.frame.mirroring.is_some() || self.lives_to_end_of_scope(ty) {
             let held = match place {
                 Place::Memory(memory) => Operand::one(memory.base),
                 _ => self.read(place, ty),
             };
             self.keep_alive(&held);
+        }
+    }
+
+    /// Keeps every variable alive until here for a debugger, on a path that never leaves their scopes.
+    pub(super) fn prolong_mirrored(&mut self) {
+        if self.frame.mirroring.is_some() {
+            for local in self.frame.scopes.concat() {
+                let place = self.local_place(local);
+                self.prolong(&place, self.frame.local(local).ty);
+            }
         }
     }
 
@@ -205,11 +225,14 @@ impl Lowerer<'_, '_> {
             false => self.boxed(&value, ty, holder),
         };
         self.builder.assign(object, renewed);
+        self.mirror_object(local, renewed);
     }
 
     pub(super) fn in_scope(&mut self, emit: impl FnOnce(&mut Self)) {
         self.frame.scopes.push(Vec::new());
+        let outer = self.debug_scope();
         emit(self);
+        self.set_debug_scope(outer);
         self.leave_scopes(self.frame.depth() - 1);
         self.frame.scopes.pop();
     }

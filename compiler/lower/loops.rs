@@ -26,7 +26,9 @@ impl Lowerer<'_, '_> {
         self.builder.enter_loop(header);
         self.in_scope(|this| turn(this, after));
         self.builder.fall_into(next_turn);
+        self.mark_statement(self.builder.span);
         self.in_scope(step);
+        self.prolong_mirrored();
         self.builder.jump(header);
         self.builder.close_loop(header);
         self.builder.enter(after);

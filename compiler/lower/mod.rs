@@ -9,10 +9,12 @@ mod arithmetic;
 mod assign;
 mod builder;
 mod builtin;
+mod c_call;
 mod call;
 mod closure;
 mod convert;
 mod data;
+mod debug;
 mod defer;
 mod descriptor;
 mod effects;
@@ -55,6 +57,8 @@ use crate::target::Target;
 use builder::Builder;
 use closure::Environment;
 use data::Statics;
+pub use debug::Debugging;
+use debug::DescribedTypes;
 use frame::Frame;
 use helper::Helper;
 use interface::DynamicTypes;
@@ -69,6 +73,7 @@ pub struct Options {
     /// Whether variables keep their objects alive to the end of their scope, and not only to their
     /// last use. Only weak pointers can tell.
     pub scoped_lifetimes: bool,
+    pub debugging: Debugging,
 }
 
 /// Lowers what the program reaches. `None` if library code failed to check for the types that the
@@ -89,6 +94,8 @@ pub fn lower(program: &mut Program, sources: &Sources, options: Options) -> Opti
         regions: Regions::default(),
         statics: Statics::default(),
         dynamic_types: DynamicTypes::default(),
+        described_types: DescribedTypes::default(),
+        mirrors: FxHashMap::default(),
         has_failed: false,
         builder: Builder::idle(span),
         frame: Frame::default(),
@@ -112,6 +119,7 @@ pub fn lower(program: &mut Program, sources: &Sources, options: Options) -> Opti
     }
     Some(mir::Module {
         stage: mir::Stage::Implicit,
+        debug: lowerer.debug_info(),
         functions: lowerer.functions,
         data: lowerer.statics.data,
         regions: lowerer.regions.resolve(),
@@ -142,6 +150,8 @@ struct Lowerer<'a, 'source> {
     regions: Regions,
     statics: Statics,
     dynamic_types: DynamicTypes,
+    described_types: DescribedTypes,
+    mirrors: FxHashMap<FunctionId, mir::debug::Mirror>,
     has_failed: bool,
 
     /// The state of the function being lowered.
@@ -210,6 +220,8 @@ impl Lowerer<'_, '_> {
             let mut declaration =
                 mir::Function::new(function.name.clone(), origin, self.c_signature(&parameters, &results));
             declaration.linkage = mir::Linkage::Extern { symbol: symbol.to_string() };
+            let (id, span) = (self.functions.next_idx(), function.span);
+            declaration.locations.push(mir::LocationData { function: id, span, inlined_at: None });
             return self.functions.push(declaration);
         }
         let signature = self.signature(environment.is_some(), &parameters, &results);

@@ -118,6 +118,7 @@ impl Lowerer<'_, '_> {
             Place::Variables(variables) => {
                 for (&variable, &value) in variables.iter().zip(operand.values()) {
                     self.builder.assign(variable, value);
+                    self.mirror_scalar(variable, value);
                 }
             }
             Place::Memory(memory) => self.store(*memory, ty, operand, Before::Value),

@@ -30,6 +30,9 @@ impl Lowerer<'_, '_> {
     }
 
     fn statement(&mut self, statement: &Statement) {
+        if !matches!(statement.kind, StatementKind::Block(_) | StatementKind::If { .. }) {
+            self.mark_statement(statement.span);
+        }
         match &statement.kind {
             StatementKind::Evaluate(expression) => drop(self.evaluate_all(expression)),
             StatementKind::Assign { targets, values } => self.assign(targets, values),
@@ -58,6 +61,9 @@ impl Lowerer<'_, '_> {
         self.in_scope(|this| {
             for arm in arms {
                 this.statements(&arm.setup);
+                if arm.setup.is_empty() {
+                    this.mark_statement(arm.condition.span);
+                }
                 let (then, next) = (this.builder.new_block(), this.builder.new_block());
                 this.branch_on(&arm.condition, then, next);
                 this.builder.enter(then);
@@ -80,6 +86,7 @@ impl Lowerer<'_, '_> {
                 unmatched = body;
             }
             for test in &case.tests {
+                self.mark_statement(test.span);
                 let next = self.builder.new_block();
                 self.branch_on(test, body, next);
                 self.builder.enter(next);

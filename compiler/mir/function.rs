@@ -148,7 +148,7 @@ pub enum Linkage {
     Internal,
     /// Called by C or the kernel, with the platform's convention.
     CalledFromC,
-    /// Defined in C, with no body here.
+    /// Defined in C, with no body here. Its one location is its declaration.
     Extern { symbol: String },
 }
 

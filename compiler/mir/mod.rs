@@ -5,6 +5,7 @@
 //! of an object is expressed.
 
 pub mod analysis;
+pub mod debug;
 pub mod edit;
 pub mod evaluate;
 pub mod fold;

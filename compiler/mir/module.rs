@@ -3,6 +3,7 @@
 use index_vec::IndexVec;
 use rustc_hash::FxHashSet;
 
+use super::debug::DebugInfo;
 use super::{Function, Type, Value};
 
 index_vec::define_index_type! { pub struct FunctionId = u32; }
@@ -39,6 +40,8 @@ pub struct Module {
     pub runtime: RuntimeFunctions,
     /// The C `main`.
     pub entry: FunctionId,
+    /// Only with `-g`.
+    pub debug: Option<DebugInfo>,
 }
 
 /// A set of classes of memory. Classes share bits when there are many, which only loses precision.

@@ -82,6 +82,11 @@ pub enum Operation {
     Attach(Value),
     /// A use of a reference, and nothing more.
     KeepAlive(Value),
+    /// Copies a value, with no count, to where only a debugger reads it. See [`debug`](super::debug).
+    Mirror {
+        offset: u32,
+        value: Value,
+    },
     /// In the counted stage: an owned reference equal to the operand.
     Retain(Value),
     /// In the counted stage: consumes an owned reference.
@@ -214,6 +219,7 @@ macro_rules! visit_operands {
             | Operation::Detach(value)
             | Operation::Attach(value)
             | Operation::KeepAlive(value)
+            | Operation::Mirror { value, .. }
             | Operation::Retain(value)
             | Operation::Release(value) => $visit(value),
             Operation::Binary(_, first, second)

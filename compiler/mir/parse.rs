@@ -150,6 +150,7 @@ impl<'a> Parser<'a> {
         let classes = (3..40).map(|index| RegionSet(1 << if index < 20 { 64 + index } else { index }));
         Module {
             stage,
+            debug: None,
             functions,
             data,
             regions: [RegionSet::NONE, RegionSet::PLAIN, RegionSet::ALL].into_iter().chain(classes).collect(),

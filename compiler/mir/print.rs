@@ -187,6 +187,7 @@ impl Printer<'_> {
             Operation::Detach(_) => plain("detach"),
             Operation::Attach(_) => plain("attach"),
             Operation::KeepAlive(_) => plain("keep_alive"),
+            Operation::Mirror { offset, .. } => plain(&format!("mirror {offset},")),
             Operation::Retain(_) => plain("retain"),
             Operation::Release(_) => plain("release"),
             Operation::Call { function, arguments } => {

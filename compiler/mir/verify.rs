@@ -213,6 +213,7 @@ impl Verifier<'_> {
             }
             Operation::Allocate { size, .. } => is_integer(size) && gives(Type::Reference),
             Operation::StackSlot { .. } => gives(Type::Reference),
+            Operation::Mirror { .. } => results.is_empty(),
             Operation::Expose(value) | Operation::Detach(value) => is_reference(value) && gives(Type::I64),
             Operation::Attach(value) => is_integer(value) && gives(Type::Reference),
             Operation::Retain(value) => is_reference(value) && gives(Type::Reference),

@@ -24,8 +24,6 @@ func main() {
 }
 "#;
 
-const CALLS_C: &str = "extern func cbrt(x float) float\n\nprint(cbrt(8))\n";
-
 #[test]
 fn hello_world_is_small_static_and_has_no_writable_code() {
     for target in ["x86_64-linux", "aarch64-linux"] {
@@ -46,7 +44,7 @@ fn hello_world_is_small_static_and_has_no_writable_code() {
             (elf::PT_GNU_STACK, write),
         ];
         assert_eq!(segments, expected);
-        assert!(file.symbols().any(|symbol| symbol.name() == Ok("main")));
+        assert!(file.symbols().any(|symbol| symbol.name() == Ok("runtime.start")));
     }
 }
 
@@ -86,13 +84,17 @@ fn a_c_compiler_links_the_object_into_the_same_program() {
 }
 
 #[test]
-fn extern_functions_are_linked_by_the_c_compiler() {
-    let sandbox =
-        Sandbox::new(&[("main.ori", CALLS_C), ("absent.ori", "extern func absent()\n\nabsent()\n")]);
-    sandbox.shell("PATH=.; oric build main.ori").fails(1, "`cc` can't be run");
-    if machines::can_use("cc") {
-        assert_eq!(sandbox.shell("oric run main.ori").succeeds(), "2\n");
-        sandbox.shell("oric build absent.ori").fails(1, "undefined reference to `absent'");
-    }
-    assert_eq!(sandbox.names(), ["absent.ori", "main.ori"]);
+fn stripping_leaves_out_the_symbols_but_not_the_traces() {
+    let sandbox = Sandbox::with_main(VARIED);
+    sandbox.shell("oric build main.ori && oric build --strip main.ori -o stripped").succeeds();
+    let names = |file: &str| -> Vec<String> {
+        let bytes = sandbox.read(file);
+        let file = ElfFile64::<LittleEndian>::parse(&*bytes).unwrap();
+        assert!(file.section_by_name(".debug_info").is_none());
+        file.symbols().map(|symbol| symbol.name().unwrap().to_owned()).collect()
+    };
+    assert!(names("main").iter().any(|name| name == "shapes"));
+    assert_eq!(names("stripped"), [""; 0]);
+    sandbox.shell("./stripped").fails(2, "main (main.ori:14)");
+    sandbox.shell("oric build -g --strip main.ori").fails(2, "cannot be used with");
 }

@@ -1,6 +1,8 @@
 //! Tests of the `oric` command, through the real binary.
 
 mod build_systems;
+mod c;
+mod debugging;
 mod doc;
 mod executables;
 mod files;

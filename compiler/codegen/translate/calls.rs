@@ -6,7 +6,6 @@ use super::{Definition, Translator};
 use crate::codegen::inventory::Item;
 use crate::codegen::machine::{self, C_CONVENTION, ORI_CONVENTION};
 use crate::codegen::stubs::Stub;
-use crate::codegen::trace::FrameId;
 use crate::mir::{Instruction, Operation, Signature, Symbol, Value, Values};
 
 impl Translator<'_> {
@@ -26,8 +25,8 @@ impl Translator<'_> {
             }
             _ => unreachable!("{operation:?} is not a call"),
         };
-        let frame = self.frames.frame(self.program, self.function, *location);
-        self.set_frame(call, frame);
+        let location = self.source_location(*location, false);
+        self.set_location(call, location);
         for (&result, &value) in results.iter().zip(self.cursor.func.dfg.inst_results(call)) {
             self.definitions[result] = Definition::Value(value);
         }
@@ -39,9 +38,9 @@ impl Translator<'_> {
         self.cursor.ins().call(callee, &arguments)
     }
 
-    pub(super) fn set_frame(&mut self, call: ir::Inst, frame: Option<FrameId>) {
-        if let Some(frame) = frame {
-            self.cursor.func.set_srcloc(call, ir::SourceLoc::new(frame.raw()));
+    pub(super) fn set_location(&mut self, call: ir::Inst, location: ir::SourceLoc) {
+        if !location.is_default() {
+            self.cursor.func.set_srcloc(call, location);
         }
     }
 

@@ -1,11 +1,11 @@
 //! Jumps, branches, returns and checks.
 
+use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::{self, BlockArg, InstBuilder, TrapCode};
 use smallvec::SmallVec;
 
 use super::Translator;
 use crate::codegen::inventory::Item;
-use crate::codegen::trace::FrameId;
 use crate::mir::{Block, Edge, FunctionId, Location, Terminator, Value};
 
 const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
@@ -16,7 +16,8 @@ const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
 pub struct Failure<'a> {
     function: FunctionId,
     arguments: &'a [Value],
-    frame: Option<FrameId>,
+    /// The bits of the call's source location.
+    location: u32,
 }
 
 /// An edge in Cranelift's terms.
@@ -60,8 +61,7 @@ impl<'a> Translator<'a> {
         arguments: &'a [Value],
         at: Location,
     ) {
-        let failure =
-            Failure { function, arguments, frame: self.frames.frame(self.program, self.function, at) };
+        let failure = Failure { function, arguments, location: self.source_location(at, false).bits() };
         let failed = *self.failures.entry(failure).or_insert_with(|| self.cursor.func.dfg.make_block());
         let passed = self.cursor.func.dfg.make_block();
         self.branch(condition, &passed.into(), &failed.into(), true);
@@ -71,8 +71,12 @@ impl<'a> Translator<'a> {
     pub(super) fn fill_failures(&mut self) {
         for (failure, block) in std::mem::take(&mut self.failures) {
             self.start_block(block, true);
+            let location = ir::SourceLoc::new(failure.location);
+            if self.positions.is_some() {
+                self.cursor.set_srcloc(location);
+            }
             let call = self.call_item(Item::function(failure.function), failure.arguments);
-            self.set_frame(call, failure.frame);
+            self.set_location(call, location);
             self.cursor.ins().trap(UNREACHABLE);
         }
     }

@@ -7,14 +7,14 @@ use crate::codegen::inventory::Item;
 use crate::codegen::machine::ADDRESS;
 use crate::mir::{Address, Region, Symbol, Value};
 
-const SLOT_ALIGNMENT: u32 = 8;
+pub(super) const SLOT_ALIGNMENT: u32 = 8;
 
 impl Translator<'_> {
     /// Not `aligned`, since the runtime's raw accesses may not be.
     ///
     /// All accesses share one alias region. Cranelift 0.135 doesn't see a call as reading a store that has
     /// none, and so drops such a store from a loop if the code after the loop overwrites it.
-    fn access(&mut self) -> MemFlagsData {
+    pub(super) fn access(&mut self) -> MemFlagsData {
         let memory = ir::AliasRegionData { user_id: 0, description: "memory".into() };
         let region = self.cursor.func.dfg.alias_regions.insert(memory);
         MemFlagsData::new().with_notrap().with_alias_region(Some(region))

@@ -8,6 +8,7 @@ mod arithmetic;
 mod calls;
 mod control;
 mod memory;
+mod positions;
 mod switch;
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
@@ -18,15 +19,21 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use super::dwarf::Positions;
 use super::inventory::Item;
 use super::layout::Layout;
 use super::trace::{FrameFinder, Frames};
 use super::{Program, machine};
+use crate::mir::debug::Mirror;
 use crate::mir::{Block, Comparison, Constant, Function, Instruction, Operation, Symbol, Type, Value};
 use control::Failure;
 
-/// Fills `output`, and gives the frames that its calls have as source locations.
-pub fn translate(program: &Program, function: &Function, output: &mut ir::Function) -> Frames {
+/// Fills `output`, and gives what its source locations stand for.
+pub fn translate(
+    program: &Program,
+    function: &Function,
+    output: &mut ir::Function,
+) -> (Frames, Option<Positions>) {
     output.signature = machine::function_signature(function);
     // Locations are stored relative to the first, and one less than that would read as none.
     output.params.ensure_base_srcloc(ir::SourceLoc::new(0));
@@ -42,12 +49,15 @@ pub fn translate(program: &Program, function: &Function, output: &mut ir::Functi
         symbols: FxHashMap::default(),
         failures: IndexMap::default(),
         frames: FrameFinder::new(function),
+        mirror: program.module.debug.as_ref().and_then(|debug| debug.mirror_of(function)),
+        positions: None,
     };
+    translator.start_positions();
     let order = layout.flow.reverse_postorder();
     order.iter().for_each(|&block| translator.declare_block(block));
     order.iter().for_each(|&block| translator.fill_block(block));
     translator.fill_failures();
-    translator.frames.frames
+    (translator.frames.frames, translator.positions)
 }
 
 #[derive(Clone, Copy)]
@@ -69,6 +79,8 @@ struct Translator<'a> {
     symbols: FxHashMap<Symbol, ir::GlobalValue>,
     failures: IndexMap<Failure<'a>, ir::Block, FxBuildHasher>,
     frames: FrameFinder,
+    mirror: Option<&'a Mirror>,
+    positions: Option<Positions>,
 }
 
 impl<'a> Translator<'a> {
@@ -106,6 +118,7 @@ impl<'a> Translator<'a> {
 
     fn instruction(&mut self, instruction: &'a Instruction) {
         let Instruction { results, operation, location } = instruction;
+        self.move_to(instruction);
         let value = match *operation {
             Operation::Unary(operator, operand) => self.unary(operator, operand, self.type_of(results[0])),
             Operation::Binary(operator, left, right) => self.binary(operator, left, right),
@@ -125,6 +138,7 @@ impl<'a> Translator<'a> {
                 self.value(value)
             }
             Operation::KeepAlive(_) => return,
+            Operation::Mirror { offset, value } => return self.store_in_mirror(offset, value),
 
             Operation::Load(address) => self.load(address, self.type_of(results[0])),
             Operation::Store { address, value, .. } => return self.store(address, value),

@@ -157,6 +157,7 @@ impl EffectTable {
             | Operation::StackSlot { .. }
             | Operation::Expose(_)
             | Operation::KeepAlive(_)
+            | Operation::Mirror { .. }
             | Operation::Retain(_)
             | Operation::Release(_)
             | Operation::FramePointer => none,
