@@ -68,7 +68,8 @@ fn find_stores(
         let data = &function.blocks[block];
         for (index, instruction) in data.instructions.iter().enumerate().skip(first) {
             budget = budget.checked_sub(1)?;
-            if matches!(instruction.operation, Operation::Store { address: other, overwrites: true, .. } if other == address)
+            if let Operation::Store { address: other, overwrites: true, .. } = instruction.operation
+                && other == address
             {
                 stores.push(Site { block, index });
                 continue 'blocks;

@@ -14,9 +14,11 @@ fn counted(mut module: Module, optimise: bool) -> Module {
 fn check(name: &str, text: &str, passes: fn(Module) -> Module) {
     counted(parse(text, Stage::Implicit), false);
     let output = listing(&passes(parse(text, Stage::Implicit)));
-    insta::with_settings!({ snapshot_path => ".", prepend_module_to_snapshot => false, omit_expression => true }, {
-        insta::assert_snapshot!(name, output);
-    });
+    let mut settings = insta::Settings::clone_current();
+    settings.set_snapshot_path(".");
+    settings.set_prepend_module_to_snapshot(false);
+    settings.set_omit_expression(true);
+    settings.bind(|| insta::assert_snapshot!(name, output));
 }
 
 #[test]
