@@ -10,7 +10,7 @@ mod vectorise;
 pub mod version;
 
 use crate::mir::analysis::{ControlFlow, Dominators, Loops};
-use crate::mir::{Block, Edge, Function, Terminator};
+use crate::mir::{Block, BlockData, Edge, Function, Terminator};
 
 /// The analyses that every pass over loops starts from.
 struct Nest {
@@ -22,8 +22,15 @@ struct Nest {
 impl Nest {
     /// `None` if the function has no loop.
     fn of(function: &Function) -> Option<Nest> {
-        let flow =
-            (function.blocks.len() > 1).then(|| ControlFlow::new(function)).filter(ControlFlow::has_loop)?;
+        // Every cycle has such an edge, and once blocks are in order few other functions have one.
+        let goes_back =
+            |(block, data): (Block, &BlockData)| data.terminator.successors().any(|next| next <= block);
+        let flow = function
+            .blocks
+            .iter_enumerated()
+            .any(goes_back)
+            .then(|| ControlFlow::new(function))
+            .filter(ControlFlow::has_loop)?;
         let dominators = Dominators::new(&flow);
         Some(Nest { loops: Loops::new(&flow, &dominators), flow, dominators })
     }
