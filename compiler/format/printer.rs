@@ -212,7 +212,7 @@ impl<'a> Printer<'a> {
             if self.follows_label(index) {
                 // Without it, the label would pass to the next statement.
                 self.page.line.text += " ;";
-            } else if !self.frame.has_an_item_a_line() {
+            } else if !self.frame.has_an_item_a_line() || self.would_become_body(previous, word) {
                 self.page.line.text += ";";
             }
         } else if word.kind().is_closer()
@@ -222,6 +222,15 @@ impl<'a> Printer<'a> {
         {
             self.page.line.text += ",";
         }
+    }
+
+    /// Whether only a semicolon keeps a block from being the body of the function declared before it.
+    fn would_become_body(&self, previous: &Word, word: &Word) -> bool {
+        let has_body = previous.kind() == Kind::CloseBrace
+            && self.words[previous.token.partner as usize].role == Role::FunctionBody;
+        matches!(word.kind(), Kind::OpenBlock | Kind::OpenBrace)
+            && matches!(self.frame.item, Kind::Extern | Kind::FuncDeclaration)
+            && !has_body
     }
 
     /// Prints the comments and white space before a word. Tells whether it is its line's first word.

@@ -106,6 +106,13 @@ fn a_package_that_does_not_build_fails_with_its_errors() {
 }
 
 #[test]
+fn warnings_are_shown_though_the_tests_pass() {
+    let outcome = with_tests("func TestA(t) { t.Logf(\"%d\", \"text\") }\n").shell("oric test -O0");
+    expect(&outcome, 0, &["1 passed"]);
+    assert!(outcome.errors.contains("warning") && outcome.errors.contains("%d"), "{outcome:#?}");
+}
+
+#[test]
 fn a_test_may_be_outside_its_package() {
     let test = "package lib_test\nimport (\".\"; \"testing\")\nfunc TestF(t *testing.T) { t.Log(lib.F()) }\n";
     let sandbox = Sandbox::new(&[("lib/lib.ori", "func F() int { return 7 }\n"), ("lib/lib_test.ori", test)]);

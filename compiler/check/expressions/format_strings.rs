@@ -46,8 +46,11 @@ impl Checker<'_> {
         let (package, name) =
             (&self.packages.all[declaration.home.package], declaration.syntax.name.name.as_str());
         let is_formatter = package.origin == Origin::Standard
-            && package.path == "fmt"
-            && matches!(name, "Printf" | "Sprintf" | "Fprintf" | "Errorf" | "Appendf");
+            && matches!(
+                (package.path.as_str(), name),
+                ("fmt", "Printf" | "Sprintf" | "Fprintf" | "Errorf" | "Appendf")
+                    | ("testing", "Logf" | "Errorf" | "Fatalf" | "Skipf")
+            );
         let ([.., format, rest], true) = (arguments, is_formatter) else { return };
         let ExpressionKind::Constant(Constant::String(bytes)) = &format.kind else { return };
         let values: Vec<&Expression> = match &rest.kind {

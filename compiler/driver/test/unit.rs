@@ -1,5 +1,6 @@
 //! Builds a package with its test functions once, and runs it once for each of them.
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
@@ -39,6 +40,8 @@ impl Suite {
             observe(&outcome);
             return Ok(vec![outcome]);
         }
+        // Warnings belong to no one test, and must not wait for a failure to be seen.
+        _ = io::stderr().write_all(build.errors.as_bytes());
         let tests = self.tests.par_iter().with_max_len(1);
         tests.map(|test| self.run_one(&program, test, settings).inspect(observe)).collect()
     }
