@@ -37,6 +37,11 @@ fn strings_and_bytes_behave_as_in_go() {
     compare_with_go("strings_and_bytes");
 }
 
+#[test]
+fn big_numbers_calculate_as_in_go() {
+    compare_with_go("big_numbers");
+}
+
 fn compare_with_go(program: &str) {
     if !machines::can_use("go") {
         return;

@@ -22,6 +22,7 @@ const STANDARD_PACKAGES: &[&str] = &[
     "maps",
     "math",
     "math/bits",
+    "math/big",
     "math/rand",
     "os",
     "path/filepath",
