@@ -22,6 +22,9 @@ index_vec::define_index_type! {
     pub struct JumpTarget = u32;
 }
 
+/// The name of every piece of top-level code.
+pub const TOP_LEVEL_NAME: &str = "<top level>";
+
 /// A function, a method (whose receiver is its first parameter), a function literal, or a piece
 /// of top-level code.
 #[derive(Debug)]

@@ -40,7 +40,7 @@ pub struct Exits {
 
 #[derive(Default)]
 pub struct Frame {
-    function: Option<Arc<typed::Function>>,
+    pub function: Option<Arc<typed::Function>>,
     storage: FxHashMap<LocalId, Storage>,
     /// For each open scope, the locals that need something done when it ends.
     scopes: Vec<Vec<LocalId>>,

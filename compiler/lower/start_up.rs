@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowerer;
 use super::data::LARGEST_IMAGE;
+use super::debug::Debugging;
 use super::helper::Helper;
 use super::memory::Memory;
 use super::regions::Holder;
@@ -14,6 +15,12 @@ use crate::source::Origin;
 impl Lowerer<'_, '_> {
     pub(super) fn lower_start_up(&mut self) {
         let globals: Vec<GlobalId> = self.statics.globals.keys().copied().collect();
+        let user_code: Vec<FunctionId> = match self.options.debugging {
+            Debugging::Everything => self.joined_start_up(),
+            Debugging::Off | Debugging::Globals => {
+                self.program.start_up().iter().map(|id| self.declared[id]).collect()
+            }
+        };
         let run_program = self.helper(Helper::RunProgram);
         self.define(run_program, |this, _| {
             for &id in &globals {
@@ -25,8 +32,6 @@ impl Lowerer<'_, '_> {
                     this.initialise(memory, value);
                 }
             }
-            let user_code: Vec<FunctionId> =
-                this.program.start_up().iter().map(|id| this.declared[id]).collect();
             for function in this.library_initialisers().into_iter().chain(user_code) {
                 this.call_function(function, &[]);
             }

@@ -17,16 +17,20 @@ fn place(comment: &str) -> String {
 /// Builds `main`, gives gdb each command, and expects its text in what gdb answers.
 #[track_caller]
 fn debug(source: &str, build: &str, session: &[(&str, &str)]) {
-    const SEPARATOR: &str = "<command>";
-    if !machines::can_use("gdb") {
-        return;
+    if machines::can_use("gdb") {
+        converse("gdb", source, build, session);
     }
+}
+
+#[track_caller]
+fn converse(debugger: &str, source: &str, build: &str, session: &[(&str, &str)]) {
+    const SEPARATOR: &str = "<command>";
+    const SETTINGS: &str =
+        "-iex 'set debuginfod enabled off' -ex 'set print address off' -ex 'set print frame-arguments all'";
     let sandbox = Sandbox::with_main(source);
     sandbox.shell(build).succeeds();
     let commands = session.iter().map(|(command, _)| format!("-ex 'echo {SEPARATOR}' -ex '{command}' "));
-    let settings =
-        "-iex 'set debuginfod enabled off' -ex 'set print address off' -ex 'set print frame-arguments all'";
-    let line = format!("gdb -nx -batch {settings} {} ./main 2>&1", commands.collect::<String>());
+    let line = format!("{debugger} -nx -batch {SETTINGS} {} ./main 2>&1", commands.collect::<String>());
     let transcript = sandbox.shell(&line).output;
     let answers: Vec<_> = transcript.split(SEPARATOR).skip(1).collect();
     assert_eq!(answers.len(), session.len(), "{transcript}");
@@ -111,6 +115,20 @@ fn variables_are_seen_only_in_scope_wherever_they_are_kept() {
 }
 
 #[test]
+fn stepping_goes_from_one_top_level_statement_to_the_next() {
+    let source = "var sum int\nfor i := range 1 {\n    sum += i + 5\n}\nprint(sum)\nprint(-sum)\n";
+    let session = [
+        ("break main.ori:3", "Breakpoint 1"),
+        ("run", "sum += i + 5"),
+        ("print i", "= 0"),
+        ("next 2", "print(sum)"),
+        ("next", "print(-sum)"),
+        ("print sum", "= 5"),
+    ];
+    debug(source, UNOPTIMISED, &session);
+}
+
+#[test]
 fn a_panic_leaves_variables_to_be_seen() {
     let source = "func fail(tail string) {\n    text := \"head\" + tail\n    other := \"fail\" + tail\n    \
                   panic(other + other)\n    print(text)\n}\n\nfunc main() { fail(\"s\") }\n";
@@ -120,7 +138,7 @@ fn a_panic_leaves_variables_to_be_seen() {
         ("frame function fail", "main.ori:4"),
         ("print text", "= \"heads\""),
     ];
-    debug(source, "oric build -g -O0 main.ori 2>&1", &session);
+    debug(source, &format!("{UNOPTIMISED} 2>&1"), &session);
 }
 
 #[test]
@@ -145,7 +163,7 @@ fn optimised_code_has_lines_and_inlined_frames() {
         ("break runtime.printInt", "Breakpoint 1"),
         ("run", "runtime.printInt"),
         ("backtrace", "#1  inner () at main.ori:2\n#2  outer () at main.ori:6\n#3  main () at main.ori:10\n"),
-        ("frame function outer", "inner(n + 1)"),
+        ("frame 2", "inner(n + 1)"),
         ("info frame", "inlined into"),
     ];
     debug(source, "oric build -g main.ori", &session);
@@ -168,6 +186,35 @@ fn the_other_target_is_described_too() {
         let found = sandbox.shell(&format!("{target}-gnu-addr2line -fsp -e main {address:#x}")).succeeds();
         assert_eq!(found, "scale at main.ori:16\n");
     }
+}
+
+#[test]
+fn the_other_target_is_debugged_under_its_emulator() {
+    let emulator = machines::emulator();
+    if !machines::can_use("gdb-multiarch") || !machines::can_use(&emulator) {
+        return;
+    }
+    let debugger = format!(
+        "timeout 120 {emulator} -g ./socket main >/dev/null 2>&1 &\n\
+         while [ ! -S socket ] && kill -0 $!; do sleep 0.1; done\n\
+         gdb-multiarch"
+    );
+    let session = [
+        ("target remote ./socket", "_start"),
+        (&format!("break {}", place("start")), "Breakpoint 1"),
+        ("continue", "p := Point{3, 4}"),
+        ("step 2", "scale (p={x = 3, y = 4}, by=2)"),
+        ("backtrace", "#1  main () at main.ori:60"),
+        ("next 3", "for i := range 2"),
+        ("print q", "= {x = 6, y = 8}"),
+        ("continue", "exited normally"),
+    ];
+    converse(
+        &debugger,
+        VARIABLES,
+        &format!("{UNOPTIMISED} --target {}", machines::foreign_target()),
+        &session,
+    );
 }
 
 #[test]

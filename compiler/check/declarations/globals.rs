@@ -10,7 +10,7 @@ use crate::check::names::Entity;
 use crate::check::names::collect::Step;
 use crate::check::typed::{
     Body, Expression, ExpressionKind, FunctionId, Global, GlobalId, Initialiser, Statement, StatementKind,
-    Target,
+    TOP_LEVEL_NAME, Target,
 };
 use crate::check::types::Type;
 use crate::diagnostics::Diagnostic;
@@ -188,7 +188,7 @@ impl<'a> Checker<'a> {
     /// Gives the variables their types and initialisers, and gives the code that is left to run.
     fn initialise(&mut self, initialisation: &Initialisation<'a>) -> Option<FunctionId> {
         let &Initialisation { names, ref declared, values, span, .. } = initialisation;
-        self.context.frame.name = "<top level>".to_owned();
+        self.context.frame.name = TOP_LEVEL_NAME.to_owned();
         if initialisation.is_statement() {
             self.context.statement_position = Some(initialisation.position);
         }
@@ -241,7 +241,7 @@ impl<'a> Checker<'a> {
 
     pub fn check_top_level_statement(&mut self, home: Home, position: usize, statement: &'a ast::Statement) {
         let function = self.within(home, None, |checker| {
-            checker.context.frame.name = "<top level>".to_owned();
+            checker.context.frame.name = TOP_LEVEL_NAME.to_owned();
             checker.context.statement_position = Some(position);
             let body = checker.statements(std::slice::from_ref(statement));
             checker.finish_top_level(body, statement.span)

@@ -1,5 +1,6 @@
 //! Records variables, scopes and the starts of statements for debuggers. See [`crate::mir::debug`].
 
+mod top_level;
 mod types;
 
 use rustc_hash::FxHashMap;
