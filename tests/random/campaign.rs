@@ -11,7 +11,7 @@ use crate::shrink::shrink;
 use crate::ways::{Outcome, Way};
 
 /// Go takes long to link, so it builds the programs of this many seeds at once.
-const ROUND: usize = 128;
+const ROUND: usize = 256;
 
 pub struct Campaign {
     pub oric: PathBuf,

@@ -5,6 +5,8 @@ use std::collections::{BTreeSet, HashMap};
 use crate::code::Code;
 
 const PRELUDE: &str = include_str!("prelude.ori");
+/// The line between the outputs of programs that run in one process.
+pub const SEPARATOR: &str = "next program";
 
 #[derive(Clone)]
 pub struct Program {
@@ -25,7 +27,7 @@ pub struct Style {
     pub may_leak: bool,
 }
 
-/// One file, whose `main` runs the only program, or else the one whose seed is its argument.
+/// One file, whose `main` runs the only program, or else those whose seeds are its arguments.
 pub fn source(programs: &[&Program]) -> String {
     let mut declarations: Vec<String> = PRELUDE.split("\n\n").skip(1).map(str::to_owned).collect();
     let mut cases = String::new();
@@ -36,7 +38,11 @@ pub fn source(programs: &[&Program]) -> String {
     }
     declarations.push(match programs {
         [_] => "func main() {\nrun()\n}".to_owned(),
-        _ => format!("func main() {{\nswitch os.Args[1] {{\n{cases}}}\n}}"),
+        _ => {
+            let between = format!("if index > 0 {{\nprintln(\"{SEPARATOR}\")\nchecksum = 0\n}}");
+            let turn = format!("{between}\nswitch seed {{\n{cases}}}");
+            format!("func main() {{\nfor index, seed := range os.Args[1:] {{\n{turn}\n}}\n}}")
+        }
     });
     let body = reachable(&declarations).join("\n\n");
     let imports = ["math", "os"].into_iter().filter(|package| body.contains(&format!("{package}.")));

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::process::{Command, Output};
 
 use crate::machines;
-use crate::program::{Program, source};
+use crate::program::{Program, SEPARATOR, source};
 
 /// Seconds of processor time, after which a compiler or a program is taken to hang.
 const BUILD_PATIENCE: u64 = 300;
@@ -45,7 +45,7 @@ pub enum Outcome {
 }
 
 impl Way {
-    /// Builds the programs into one executable, and runs each in a process of its own.
+    /// Builds the programs into one executable, and runs them.
     pub fn outcomes(self, oric: &Path, programs: &[&Program]) -> Vec<Outcome> {
         let folder = tempfile::tempdir().expect("a temporary folder can be made");
         let built = self.build(oric, folder.path(), &source(programs));
@@ -56,7 +56,13 @@ impl Way {
             let complaint = complaints.take(3).collect::<Vec<_>>().join("\n");
             return vec![Outcome::NotBuilt(built.status.code(), complaint); programs.len()];
         }
-        programs.iter().map(|program| self.run(&folder.path().join("program"), program)).collect()
+        let mut outcomes = Vec::new();
+        while let waiting @ [_, ..] = &programs[outcomes.len()..] {
+            // The emulator is slow to start, so it goes on from one program to the next.
+            let together = if self == Way::Foreign { waiting } else { &waiting[..1] };
+            outcomes.extend(self.run(&folder.path().join("program"), together));
+        }
+        outcomes
     }
 
     fn build(self, oric: &Path, folder: &Path, source: &str) -> Output {
@@ -84,13 +90,14 @@ impl Way {
         }
     }
 
-    fn run(self, executable: &Path, program: &Program) -> Outcome {
+    /// The outcomes of the programs, up to the first that ends the process.
+    fn run(self, executable: &Path, programs: &[&Program]) -> Vec<Outcome> {
         let mut command = Command::new(executable);
         if self == Way::Foreign {
             command = Command::new(machines::emulator());
             command.arg(executable);
         }
-        let ran = finish(command.arg(program.seed.to_string()), RUN_PATIENCE);
+        let ran = finish(command.args(programs.iter().map(|program| program.seed.to_string())), RUN_PATIENCE);
         let mut status = ran.status.code();
         let [mut output, mut errors] = [ran.stdout, ran.stderr].map(|bytes| bytes.escape_ascii().to_string());
         if self == Way::Go {
@@ -98,14 +105,15 @@ impl Way {
             output = errors;
             errors = output.split_off(output.find("panic: ").unwrap_or(output.len()));
         }
-        if status == Some(LEAK_STATUS) && program.style.may_leak {
+        if status == Some(LEAK_STATUS) && programs[0].style.may_leak {
             (status, errors) = (Some(0), String::new());
         }
-        Outcome::Ran {
-            status,
-            output,
-            first_error: errors.split("\\n").next().unwrap_or_default().to_owned(),
-        }
+        let separator = format!("{SEPARATOR}\\n");
+        let mut outputs: Vec<String> = output.splitn(programs.len(), &separator).map(str::to_owned).collect();
+        let first_error = errors.split("\\n").next().unwrap_or_default().to_owned();
+        let last = outputs.pop().map(|output| Outcome::Ran { status, output, first_error });
+        let finished = |output| Outcome::Ran { status: Some(0), output, first_error: String::new() };
+        outputs.into_iter().map(finished).chain(last).collect()
     }
 
     /// Whether an outcome of this way is right, given that of the unoptimised build.

@@ -75,6 +75,7 @@ impl Generator {
         self.looping(turns, &[INT], |names| match (shape, &names[0]) {
             (1, index) => code!("{index} := {turns}; {index} > 0; {index}-- {{"),
             (2, index) => code!("{index} := range {turns} {{"),
+            (4, index) => code!("{index} := 0; ; {index}++ {{\nif {index} == {turns} {{\nbreak\n}}"),
             (3, index) => code!("{index} := 0; {index} <= min(@&15, {turns}); {index}++ {{", limit),
             (_, index) => code!("{index} := 0; {index} < {turns}; {index}++ {{"),
         })

@@ -43,7 +43,7 @@ impl Generator {
     pub(super) fn declare_function(&mut self) {
         let name = self.name("f") + "$";
         let mut callee = self.plan(name.clone());
-        let function = self.function(&mut callee, false, 5);
+        let function = self.function(&mut callee, false, 4);
         self.declarations.push(code!("func {name}@", function));
         self.callees.push(callee);
     }

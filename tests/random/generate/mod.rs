@@ -12,6 +12,7 @@ mod functions;
 mod idioms;
 mod kernels;
 mod numbers;
+mod overlaps;
 mod palette;
 mod places;
 mod statements;
@@ -27,7 +28,7 @@ use crate::program::{Program, Style};
 use crate::types::{INT, Signature, Type};
 
 /// Runs of this many seeds have one style, and are built as one executable.
-pub const BATCH: u64 = 8;
+pub const BATCH: u64 = 16;
 
 #[derive(Clone)]
 struct Variable {
@@ -84,7 +85,7 @@ pub fn generate(seed: u64) -> Program {
     };
     let mut dice = Dice::new(seed);
     let mut generator = Generator {
-        is_reckless: dice.percent(15),
+        is_reckless: dice.percent(25),
         dice,
         style,
         may_risk: false,
@@ -103,7 +104,7 @@ pub fn generate(seed: u64) -> Program {
     generator.choose_palette();
     generator.declare_globals();
     generator.declare_types();
-    for _ in 0..generator.dice.within(1..=3) {
+    for _ in 0..generator.dice.pick(&[1, 1, 2, 2, 3]) {
         generator.declare_function();
     }
     generator.declare_run();
@@ -134,7 +135,7 @@ impl Generator {
 
     /// Whether to leave out a guard. A statement takes one risk, as Go doesn't say which panic is first.
     fn risks(&mut self) -> bool {
-        let risks = self.may_risk && self.dice.percent(6);
+        let risks = self.may_risk && self.dice.percent(12);
         self.may_risk &= !(risks && self.style.is_go);
         risks
     }
@@ -161,8 +162,9 @@ impl Generator {
             statements.push(self.call_and_keep(&callee).into_statement());
             statements.push(code!("println(checksum)").into_statement());
         }
-        statements.push(if self.dice.percent(60) { self.kernel() } else { self.sweep() }.into_statement());
-        statements.extend((0..2).map(|_| self.statement()));
+        let exercise = self.dice.pick(&[Self::kernel, Self::sweep, Self::overlap]);
+        statements.push(exercise(self).into_statement());
+        statements.push(self.statement());
         statements.extend(self.note_variables(&self.locals.clone(), 90));
         self.declarations.push(code!("func play$() {{\n@}}", Code::sequence(statements)));
 

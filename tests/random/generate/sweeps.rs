@@ -64,6 +64,13 @@ impl Generator {
         let test = match self.dice.below(8) {
             0 => code!("uint64(@) {comparison} uint64(@)", left, self.sweep_term(sweep)),
             1..=3 => code!("@ {comparison} @", left, self.sweep_term(sweep)),
+            4 => {
+                // Just inside or outside the range of a remainder or a mask.
+                let (operator, operand) = (self.dice.pick(&["%", "%", "&"]), self.dice.within(2..=4));
+                let edge =
+                    wrap((self.dice.pick(&[-1, 1]) * (operand - self.dice.within(0..=1))).into(), &sweep.ty);
+                code!("@{operator}{operand} {comparison} {edge}", left)
+            }
             _ => code!("@ {comparison} @", left, self.landmark(sweep)),
         };
         test.into_value(&Type::Bool)
@@ -90,9 +97,9 @@ impl Generator {
                 let operator = self.dice.pick(&["/", "%"]);
                 code!("(@ {operator} nonzero(@))", term, other)
             }
-            7 => {
-                let through = self.integer_type();
-                code!("{ty}({through}(@))", term)
+            7 | 14 => {
+                let (first, second) = (self.integer_type(), self.integer_type());
+                code!("{ty}({second}({first}(@)))", term)
             }
             8 => {
                 let function = self.dice.pick(&["min", "max"]);
