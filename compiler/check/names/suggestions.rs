@@ -9,6 +9,9 @@ use crate::syntax::package::PackageId;
 
 /// Searching for a near miss takes time in proportion to the program, so only this many get one.
 const SEARCH_LIMIT: usize = 200;
+/// How many names one search compares, and the longest for which it starts.
+const CANDIDATE_LIMIT: usize = 20_000;
+const LENGTH_LIMIT: usize = 100;
 
 const STANDARD_PACKAGES: &[&str] = &[
     "bufio",
@@ -38,11 +41,15 @@ const STANDARD_PACKAGES: &[&str] = &[
 
 /// The candidate that `name` is most likely a misspelling of.
 fn closest<'c>(name: &str, candidates: impl IntoIterator<Item = &'c str>) -> Option<&'c str> {
+    if name.len() > LENGTH_LIMIT {
+        return None;
+    }
     let lower = name.to_lowercase();
     let tolerance = (name.chars().count() / 3).min(3);
     candidates
         .into_iter()
         .filter(|candidate| *candidate != name && candidate.len().abs_diff(name.len()) <= 3)
+        .take(CANDIDATE_LIMIT)
         .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate))
         .filter(|&(distance, _)| distance <= tolerance)
         .min()
