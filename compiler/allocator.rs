@@ -2,24 +2,69 @@
 //! error when none is left.
 //!
 //! Rust gives a block's size when it frees it, so a small block needs no header. It goes on a list
-//! for its size in the thread that frees it, and is never returned to the system. That suits a
-//! process as short as a build.
+//! for its size in the thread that frees it. A full list goes to a depot that all threads draw on,
+//! so memory stays flat when one thread frees what others make. None is returned to the system.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::ptr;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 /// The step between sizes of small blocks, and their alignment.
 const GRAIN: usize = 16;
 const LARGEST_SMALL: usize = 1024;
 const CLASSES: usize = LARGEST_SMALL / GRAIN + 1;
 const CHUNK: Layout = Layout::new::<[u128; (64 << 10) / GRAIN]>();
+const FULL_LIST: usize = 256;
 
 pub struct Allocator;
 
+/// A block that is not in use.
+struct Free {
+    next: *mut Free,
+    /// In the first block of a list in the depot.
+    next_list: *mut Free,
+}
+
+/// The full lists of one class.
+struct Depot {
+    /// Changed only under the lock, but read without it to see that there is none.
+    first: AtomicPtr<Free>,
+    lock: Mutex<()>,
+}
+
+static DEPOTS: [Depot; CLASSES] =
+    [const { Depot { first: AtomicPtr::new(ptr::null_mut()), lock: Mutex::new(()) } }; CLASSES];
+
+impl Depot {
+    /// A full list, or null.
+    fn take(&self) -> *mut Free {
+        if self.first.load(Relaxed).is_null() {
+            return ptr::null_mut();
+        }
+        let _guard = self.lock.lock();
+        let list = self.first.load(Relaxed);
+        if !list.is_null() {
+            // SAFETY: `give` wrote the link, under the lock.
+            self.first.store(unsafe { (*list).next_list }, Relaxed);
+        }
+        list
+    }
+
+    /// # Safety
+    /// The list is full and of this class, and no pool has it any more.
+    #[cold]
+    unsafe fn give(&self, list: *mut Free) {
+        let _guard = self.lock.lock();
+        // SAFETY: a full list has a first block.
+        unsafe { (*list).next_list = self.first.swap(list, Relaxed) };
+    }
+}
+
 struct Pool {
-    /// By class. The first word of a free block is the next one.
-    free: [Cell<*mut u8>; CLASSES],
+    /// For each class, a list and its length.
+    free: [Cell<(*mut Free, usize)>; CLASSES],
     unused: Cell<*mut u8>,
     unused_size: Cell<usize>,
 }
@@ -27,7 +72,7 @@ struct Pool {
 thread_local! {
     static POOL: Pool = const {
         Pool {
-            free: [const { Cell::new(ptr::null_mut()) }; CLASSES],
+            free: [const { Cell::new((ptr::null_mut(), 0)) }; CLASSES],
             unused: Cell::new(ptr::null_mut()),
             unused_size: Cell::new(0),
         }
@@ -41,11 +86,14 @@ fn class_of(size: usize, alignment: usize) -> Option<usize> {
 
 impl Pool {
     fn take(&self, class: usize) -> *mut u8 {
-        let block = self.free[class].get();
+        let (block, length) = match self.free[class].get() {
+            (_, 0) => (DEPOTS[class].take(), FULL_LIST),
+            list => list,
+        };
         if !block.is_null() {
             // SAFETY: `give` wrote the link when it put the block on the list.
-            self.free[class].set(unsafe { block.cast::<*mut u8>().read() });
-            return block;
+            self.free[class].set((unsafe { (*block).next }, length - 1));
+            return block.cast();
         }
         let size = class * GRAIN;
         if self.unused_size.get() < size {
@@ -60,8 +108,16 @@ impl Pool {
     /// # Safety
     /// Some pool's `take` gave the block for this class, and nothing uses it any more.
     unsafe fn give(&self, class: usize, block: *mut u8) {
+        let (mut next, mut length) = self.free[class].get();
+        if length == FULL_LIST {
+            // SAFETY: the pool starts a new list.
+            unsafe { DEPOTS[class].give(next) };
+            (next, length) = (ptr::null_mut(), 0);
+        }
+        let block = block.cast::<Free>();
         // SAFETY: the block is at least a grain long, and aligned to one.
-        unsafe { block.cast::<*mut u8>().write(self.free[class].replace(block)) };
+        unsafe { (*block).next = next };
+        self.free[class].set((block, length + 1));
     }
 }
 
@@ -138,6 +194,17 @@ mod tests {
             assert_eq!(last, bytes.len() as u8);
             bytes.shrink_to_fit();
         }
+    }
+
+    #[test]
+    fn blocks_that_another_thread_frees_are_used_again() {
+        const BATCH: usize = 2_000;
+        let (sender, batches) = std::sync::mpsc::sync_channel(0);
+        let make = || (0..BATCH).map(|_| Box::new([7_u8; 700])).collect::<Vec<_>>();
+        std::thread::spawn(move || (0..100).try_for_each(|_| sender.send(make())));
+        let addresses: std::collections::HashSet<_> =
+            batches.iter().flatten().map(|block| block.as_ptr()).collect();
+        assert!(addresses.len() < 5 * BATCH, "{} blocks were used", addresses.len());
     }
 
     #[test]
