@@ -27,7 +27,7 @@ use crate::syntax::{self, ast};
 const STAND_IN: &str = "Ω";
 
 /// What an unfinished line may lack, apart from closing brackets.
-const ENDINGS: &[&str] = &["", " {}", ":", "() {}"];
+const ENDINGS: &[&str] = &["", " {}", ":", " {", " = 0", "; true {}", "() {}", " f() {}"];
 
 /// How many repaired versions are checked before giving up.
 const ATTEMPT_LIMIT: usize = 3;
@@ -108,8 +108,11 @@ fn repairs(text: &str, word: Range<usize>) -> Vec<String> {
     for kept in [rest_of_line].into_iter().chain((!rest_of_line.is_empty()).then_some("")) {
         for ending in endings(&format!("{start_of_line}{kept}")) {
             let version = format!("{before}{STAND_IN}{kept}{ending}{later}");
-            let (_, errors) = syntax::parse(FileId::new(0), &version);
-            if errors.is_empty() {
+            let (tree, errors) = syntax::parse(FileId::new(0), &version);
+            let line = before.len() - start_of_line.len()..=version.len() - later.len() + 1;
+            if !tree.is_damaged
+                && !errors.iter().any(|error| line.contains(&(error.primary.span.start as usize)))
+            {
                 return vec![version];
             }
             versions.push((errors.len(), version));

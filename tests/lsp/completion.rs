@@ -26,6 +26,8 @@ fn members_are_offered_wherever_the_line_stops() {
         "print(half(named.‸))",
         "print(\"(\", len(words[half(named.‸",
         "if named.‸",
+        "if z := half(named.‸",
+        "words, named.‸",
         "if named.‸ {",
         "if half(named.‸",
         "for _, c := range named.‸",
@@ -100,6 +102,16 @@ fn a_function_with_no_end_is_completed() {
     let mut client =
         Client::new(&[("main.ori", "type P struct { x int }\nfunc f(p P) {\n    if true {\n        p.")]);
     assert_eq!(client.ask_at("textDocument/completion", "main.ori", "p.‸")[0]["label"], "x");
+}
+
+#[test]
+fn types_are_offered_in_the_heading_of_a_function() {
+    for heading in ["func (p *‸", "func f(a int, b ‸", "func f() ‸", "func f[T ‸"] {
+        let text = format!("type Point struct {{}}\n{}\n", heading.replace(CURSOR, ""));
+        let items =
+            Client::new(&[("main.ori", &text)]).ask_at("textDocument/completion", "main.ori", heading);
+        assert!(list(&items).iter().any(|item| item["label"] == "Point"), "in {heading}");
+    }
 }
 
 #[test]

@@ -48,6 +48,7 @@ fn hover_shows_inferred_types_and_comments() {
         ("‸half(3)", "func half(whole int) float"),
         ("‸double(2)", "func double(n)\n// used as double(int) int\n// used as double(string) string"),
         ("return ‸n +", "var n string\nvar n int"),
+        ("*Stack[‸T]", "type T"),
         ("return ‸last", "var last T"),
         ("runner ‸Runner", "type Runner interface {\n    Walker\n    Run()\n}"),
         ("‸shapes.Area", "import \"./shapes\"\n\nPackage shapes measures things."),

@@ -178,7 +178,9 @@ impl<'a> Checker<'a> {
 
     pub fn bind_type_arguments(&mut self, names: &[(&'a Name, Span)], arguments: &[Type]) {
         for (&(name, span), &argument) in names.iter().zip(arguments).filter(|((name, _), _)| *name != "_") {
-            self.context.scopes.insert(name, Definition { entity: Entity::TypeParameter(argument), span });
+            let definition = Definition { entity: Entity::TypeParameter(argument), span };
+            self.record_binding(definition);
+            self.context.scopes.insert(name, definition);
         }
     }
 
