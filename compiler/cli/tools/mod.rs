@@ -28,7 +28,7 @@ Examples:
 pub enum Tool {
     /// Run golden programs and the test functions of *_test.ori files
     #[command(after_help = test::EXAMPLES)]
-    Test(test::Arguments),
+    Test(Box<test::Arguments>),
     /// Lay out source files in the standard style
     #[command(after_help = fmt::EXAMPLES)]
     Fmt(fmt::Arguments),
