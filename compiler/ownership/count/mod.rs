@@ -12,6 +12,7 @@
 
 mod borrows;
 mod conventions;
+mod exits;
 mod fresh;
 mod hazards;
 mod insert;
@@ -37,6 +38,7 @@ pub fn count(module: &mut Module, optimise: bool) {
     let graph = CallGraph::new(module);
     let conventions = Conventions::infer(module, &graph, optimise);
     let effects = optimise.then(|| EffectTable::new(module, &graph));
+    let reads_counts = module.functions.iter().map(|function| function.keeps_no_argument).collect();
     let has_weak_pointers = module.has_weak_pointers;
     edit_bodies(module, |id, function| {
         function.owned_parameters = conventions.owned_parameters(id);
@@ -55,6 +57,7 @@ pub fn count(module: &mut Module, optimise: bool) {
             None => borrows::retain_all(function, &context),
         }
         insert::balance(function, &context);
+        exits::share_releases(function, &reads_counts);
     });
     module.stage = Stage::Counted;
 }
