@@ -2,7 +2,7 @@
 //!
 //! `cargo run --example unicode_tables` rewrites them, and `cargo test` checks that they are current.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use unicode_general_category::get_general_category;
@@ -49,9 +49,10 @@ fn main() -> std::io::Result<()> {
     files().into_iter().try_for_each(|(path, text)| std::fs::write(path, text))
 }
 
-fn files() -> [(PathBuf, String); 2] {
+fn files() -> [(PathBuf, String); 3] {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("std/unicode");
-    [(folder.join("tables.ori"), tables_file()), (folder.join("sets.ori"), sets_file())]
+    [("tables.ori", tables_file()), ("sets.ori", sets_file()), ("names.ori", names_file())]
+        .map(|(name, text)| (folder.join(name), text))
 }
 
 /// The tables behind the package's functions.
@@ -103,6 +104,23 @@ fn sets_file() -> String {
     }
     for (name, members) in scripts {
         declare(name, "code points of that script", &table_of_spans(&members));
+    }
+    text
+}
+
+/// The maps from names to the tables of `sets_file`.
+fn names_file() -> String {
+    let mut categories = vec!["C", "L", "M", "N", "P", "S", "Z"];
+    categories.extend(CATEGORIES.iter().map(|(name, _)| *name).filter(|name| *name != "Cn"));
+    let known = characters().map(|character| character.script()).filter(|script| *script != Script::Unknown);
+    let scripts = Vec::from_iter(known.map(Script::full_name).collect::<BTreeSet<_>>());
+
+    let mut text = HEADER.to_owned();
+    for (map, kind, names) in [("Categories", "category", categories), ("Scripts", "script", scripts)] {
+        text += &format!("\n// {map} has the table of each {kind}, by name.\n");
+        text += &format!("var {map} map[string]*RangeTable = {{\n");
+        text.extend(names.iter().map(|name| format!("    \"{name}\": {name},\n")));
+        text += "}\n";
     }
     text
 }
