@@ -42,6 +42,21 @@ fn big_numbers_calculate_as_in_go() {
     compare_with_go("big_numbers");
 }
 
+#[test]
+fn regular_expressions_match_as_in_go() {
+    compare_with_go("regexp");
+}
+
+#[test]
+fn digests_agree_with_go() {
+    compare_with_go("digests");
+}
+
+#[test]
+fn children_run_as_in_go() {
+    compare_with_go("os_exec");
+}
+
 fn compare_with_go(program: &str) {
     if !machines::can_use("go") {
         return;
