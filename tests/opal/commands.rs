@@ -49,7 +49,7 @@ fn braces_and_comment_marks_are_protected() {
 #[test]
 fn only_registered_decorators_outside_single_quotes_interpolate() {
     let source = r#"var x = "v"
-        echo a@var.x/b "@var.x()_c" '@var.x' \@var.x me@example.org @var $X
+        echo 2>&1 a@var.x/b "@var.x()_c" '@var.x' \@var.x me@example.org @var $X
         @shell("echo @var.x | tr v V")"#;
     session(source, "X=shell opal", "av/b v_c @var.x @var.x me@example.org @var shell\nV\n");
 }
@@ -74,7 +74,14 @@ fn a_value_is_text_in_every_context() {
 
 #[test]
 fn where_the_shell_evaluates_text_a_value_must_be_an_integer() {
-    for (before, after) in [("echo $((", "))"), ("echo ${X:", "}"), ("[[ 1 -lt ", " ]]"), ("a[", "]=1")] {
+    for (before, after) in [
+        ("echo $((", "))"),
+        ("echo ${X:", "}"),
+        ("[[ 1 -lt ", " ]]"),
+        ("a[", "]=1"),
+        ("[[ -v ", " ]]"),
+        ("echo >& \"a ", "\""),
+    ] {
         let message =
             format!("3:{}: the shell would evaluate this value, so it must be an integer", before.len() + 1);
         refuses(&[(&format!("var v = 'x+1'\n{before}@var.v{after}"), &message)]);

@@ -38,6 +38,7 @@ fn the_parser_recovers_and_reports_every_error() {
         ("@timeout(1s)", "13: expected `{`, found the end of the line"),
         ("@cmd.f | cat", "8: a pipe can only join shell commands, not decorators"),
         ("@shell(\"echo '@var.s'\")", "15: a value can't go in single quotes or after `\\`"),
+        ("{ true && }", "8: expected a command after `&&`"),
         ("}", "1: expected a statement, found `}`"),
         ("try {", "5: this `{` is never closed"),
         ("/* open", "1: this comment is never closed"),

@@ -93,7 +93,8 @@ fn loops_unroll_and_one_branch_is_chosen() {
         }
         for key in {"x": 1, "y": 2} { echo @var.key }
         for nothing in [] { echo @env.OPAL_UNSET }
-        if false { echo @env.OPAL_UNSET }"#;
+        if false
+        { echo @env.OPAL_UNSET }"#;
     prints(source, "one\ntwo\nmany\nx\ny\n");
 }
 
