@@ -119,7 +119,8 @@ fn names_file() -> String {
     for (map, kind, names) in [("Categories", "category", categories), ("Scripts", "script", scripts)] {
         text += &format!("\n// {map} has the table of each {kind}, by name.\n");
         text += &format!("var {map} map[string]*RangeTable = {{\n");
-        text.extend(names.iter().map(|name| format!("    \"{name}\": {name},\n")));
+        let width = names.iter().map(|name| name.len()).max().unwrap_or(0) + "\"\":".len();
+        text.extend(names.iter().map(|name| format!("    {:width$} {name},\n", format!("\"{name}\":"))));
         text += "}\n";
     }
     text
