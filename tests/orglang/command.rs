@@ -1,0 +1,94 @@
+//! Builds `org` once in each way, and runs programs with it.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+use std::sync::LazyLock;
+
+use crate::machines;
+use crate::sandbox::{ORIC, Outcome, Sandbox};
+
+pub const RUN: &str = "org run main.org";
+
+pub struct Build {
+    /// A shell function that runs it.
+    definition: String,
+}
+
+impl Build {
+    fn new(way: &str, option: Option<&str>, emulator: &str) -> Build {
+        let folder = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("orglang");
+        fs::create_dir_all(&folder).unwrap();
+        let program = folder.join(way);
+        let mut command = Command::new(ORIC);
+        command.current_dir(env!("CARGO_MANIFEST_DIR")).args(["build", "--strict", "examples/orglang"]);
+        let output = command.args(option).arg("-o").arg(&program).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        Build { definition: format!("org() {{ {emulator} '{}' \"$@\"; }}\n", program.display()) }
+    }
+
+    /// Runs a line of shell in which `org` is a command.
+    pub fn run(&self, sandbox: &Sandbox, line: &str) -> Outcome {
+        sandbox.shell(&format!("{}{line}", self.definition))
+    }
+}
+
+fn builds() -> &'static [Build] {
+    static BUILDS: LazyLock<Vec<Build>> = LazyLock::new(|| {
+        let mut builds =
+            vec![Build::new("native", None, ""), Build::new("check_memory", Some("--check-memory"), "")];
+        if machines::can_use(&machines::emulator()) {
+            let target = format!("--target={}", machines::foreign_target());
+            builds.push(Build::new("foreign", Some(&target), &machines::emulator()));
+        }
+        builds
+    });
+    &BUILDS
+}
+
+/// For what is too slow to run in every way.
+pub fn native() -> &'static Build {
+    &builds()[0]
+}
+
+pub fn with_program(text: &str) -> Sandbox {
+    Sandbox::new(&[("main.org", text)])
+}
+
+/// Expects each build to give exactly this status, standard output and standard error.
+#[track_caller]
+pub fn gives(sandbox: &Sandbox, line: &str, expected: (i32, &str, &str)) {
+    for build in builds() {
+        let outcome = build.run(sandbox, line);
+        assert_eq!((outcome.status.code().unwrap_or(-1), &*outcome.output, &*outcome.errors), expected);
+    }
+}
+
+#[track_caller]
+pub fn prints(program: &str, expected: &str) {
+    gives(&with_program(program), RUN, (0, expected, ""));
+}
+
+/// Expects each program to print nothing but its message, which starts with a line and a column.
+#[track_caller]
+pub fn fail(cases: &[(&str, &str)]) {
+    for (program, message) in cases {
+        gives(&with_program(program), RUN, (1, "", &format!("main.org:{message}\n")));
+    }
+}
+
+/// Expects each expression, evaluated after the definitions, to print as the text beside it.
+#[track_caller]
+pub fn evaluate(definitions: &str, cases: &[(&str, &str)]) {
+    let statements: Vec<_> =
+        cases.iter().map(|(expression, _)| format!("[({expression}) \"\\0\"] -> @stdout;\n")).collect();
+    let sandbox = with_program(&format!("{definitions};\n{}", statements.concat()));
+    for build in builds() {
+        let output = build.run(&sandbox, RUN).succeeds();
+        let values: Vec<_> = output.split_terminator('\0').collect();
+        assert_eq!(values.len(), cases.len(), "{output}");
+        let wrong: Vec<_> =
+            cases.iter().zip(values).filter(|((_, expected), value)| expected != value).collect();
+        assert!(wrong.is_empty(), "{wrong:?}");
+    }
+}

@@ -1,0 +1,89 @@
+//! Programs that run away, and programs that run for long.
+
+use crate::command::{RUN, fail, native, prints, with_program};
+
+#[test]
+fn runaway_recursion_is_an_error() {
+    let message = "the recursion is too deep: more than 400000 evaluations are in progress";
+    fail(&[("f : { 1 + f right };\nf 0 ?? 1", &format!("1:7: {message}"))]);
+    for program in [
+        "f : { [(f right).0] }; (f 0).0",
+        "r : resource [setup: { @r }]; @r",
+        "r : resource [teardown: { @r; @r }]; @r",
+        "r : resource [next: { @r -> @stdout }]; @r -> @stdout",
+    ] {
+        native().run(&with_program(program), RUN).fails(1, message);
+    }
+}
+
+#[test]
+fn a_value_cannot_need_itself() {
+    fail(&[
+        ("[a: b  b: a].a", "1:11: this value depends on itself"),
+        ("t : [t.0]; t.0", "1:7: this value depends on itself"),
+        ("t : [t]; print t", "1:10: can't print tables that are nested more than 10000 deep"),
+    ]);
+}
+
+#[test]
+fn absurd_sizes_are_errors() {
+    fail(&[
+        ("9 ** 9 ** 9 ** 9", "1:8: the number is too large to compute"),
+        ("1.0 ** 99999999", "1:5: the number is too large to compute"),
+        ("1/2 ** 9999999", "1:5: the number is too large to compute"),
+        ("1 << 10 ** 20", "1:3: the number is too large to compute"),
+    ]);
+    let doubling = with_program(r#"f : { f ("$0$0" $ right) }; f "x""#);
+    native().run(&doubling, RUN).fails(1, "main.org:1:17: the text is longer than 64 MiB");
+}
+
+#[test]
+fn deep_source_is_an_error_and_long_source_is_not() {
+    for opening in ["(", "[", "{", "- ", "2 ** ", "a : "] {
+        let sandbox = with_program(&format!("{}1", opening.repeat(50_000)));
+        native().run(&sandbox, RUN).fails(1, "expressions are nested more than 2000 deep");
+    }
+    prints(&format!("print {}1{}", "(".repeat(500), ")".repeat(500)), "1");
+    prints(&format!("print (0{})", " + 1".repeat(20_000)), "20000");
+}
+
+/// Each datum makes cycles through local operators, a table that names itself, and a returned closure.
+const STREAM: &str = r#"
+    adder : { n : right; add : { n + right }; add };
+    work : {
+        twice : { right * 2 };
+        t : [a: twice right  b: a + 1  self: t  plus: adder a];
+        u : (t, 1), t;
+        [(t.self.plus (u.b))]
+    };
+    count : resource [next: { (right < left) ? [true: right] }];
+    last : resource [step: { (right.0 > 4 * (left - 1)) ? [true: print (right.0)  false: 0] }];
+"#;
+
+#[test]
+fn a_long_stream_runs_in_flat_memory() {
+    let stream = |length: u32| format!("{STREAM} {length} @ count -> work -> {length} @ last");
+    prints(&stream(2000), "7997");
+    let limited = format!("ulimit -v 40000; {RUN}");
+    assert_eq!(native().run(&with_program(&stream(300_000)), &limited).succeeds(), "1199997");
+
+    let lines = with_program("@stdin -> { size : { right + 0 }; size right } -> @stdout");
+    let line = format!("yes {} | head -n 500000 | ({limited}) | wc -c", "x".repeat(200));
+    assert_eq!(native().run(&lines, &line).succeeds().trim(), "1500000");
+}
+
+#[test]
+fn breaking_cycles_spares_what_is_still_in_use() {
+    prints(
+        r#"
+        adder : { n : right; add : { n + right }; add };
+        churn : { (right = 0) ? [true: 0  false: (adder 1)(this (right - 1))] };
+        build : { (right = 0) ? [true: []  false: (this (right - 1), adder right)] };
+        chain : { (right = 0) ? [true: adder 0  false: (1 |> { left + right }) o adder 1 o this (right - 1)] };
+        old : [(adder 5)];
+        open : { word : [text: "end"]; @resource [teardown: { print (word.text) }]; 0 };
+        { old.0; open 0; churn 3000 } 0;
+        print (old.0 1, " ", (build 3000).1234 1, " ", (chain 3000) 0, " ")"#,
+        "6 1236 6000 end",
+    );
+}
