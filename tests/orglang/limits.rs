@@ -31,8 +31,11 @@ fn absurd_sizes_are_errors() {
         ("9 ** 9 ** 9 ** 9", "1:8: the number is too large to compute"),
         ("1.0 ** 99999999", "1:5: the number is too large to compute"),
         ("1/2 ** 9999999", "1:5: the number is too large to compute"),
+        ("3 / (1 << 300000)", "1:3: the number is too large to compute"),
         ("1 << 10 ** 20", "1:3: the number is too large to compute"),
     ]);
+    let growing = with_program("f : { f (right + 1) }; f (1 << 16000000)");
+    native().run(&growing, RUN).fails(1, "main.org:1:7: the calls in progress have computed more than 1 GiB");
     let doubling = with_program(r#"f : { f ("$0$0" $ right) }; f "x""#);
     native().run(&doubling, RUN).fails(1, "main.org:1:17: the text is longer than 64 MiB");
 }
