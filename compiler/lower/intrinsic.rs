@@ -59,7 +59,10 @@ impl Lowerer<'_, '_> {
             }
             "MakeInterface" => {
                 self.dynamic_types.are_inspected = true;
-                Operand::of(&[self.builder.emit(Operation::Expose(firsts[0]), I64), firsts[1]])
+                // A type's first word is its own address. Exposing the type instead would make the data escape
+                // too, wherever one call has returned them both.
+                let own_address = Address { base: firsts[0], offset: 0, region: Region::IMMUTABLE };
+                Operand::of(&[self.builder.emit(Operation::Load(own_address), I64), firsts[1]])
             }
             "InterfaceData" => Operand::one(operands[0].values()[1]),
             "Hash" => Operand::one(self.hash(&operands[0], types[0], operands[1].scalar())),
