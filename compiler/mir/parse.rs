@@ -2,7 +2,8 @@
 //!
 //! Regions `r0` to `r2` are the fixed ones. `r3` to `r19` are distinct classes of plain memory, of
 //! which `r3` holds lengths, and `r20` to `r39` are distinct classes of references. The functions in
-//! [`PRELUDE`] exist unless the text defines them. The entry is the first function.
+//! [`PRELUDE`] exist unless the text defines them. The entry is the first function. The word `runtime`
+//! after a signature puts the function in the runtime.
 
 use std::collections::VecDeque;
 
@@ -203,6 +204,7 @@ impl<'a> Parser<'a> {
                 "length" => function.length_results.push(function.signature.results.len()),
                 "always" => function.inlining = Inlining::Always,
                 "never" => function.inlining = Inlining::Never,
+                "runtime" => function.origin = Origin::Runtime,
                 "cold" => function.inlining = Inlining::Cold,
                 "called_from_c" => function.linkage = Linkage::CalledFromC,
                 "extern" => function.linkage = Linkage::Extern { symbol: name.to_string() },
