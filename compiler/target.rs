@@ -29,6 +29,15 @@ impl fmt::Display for Target {
     }
 }
 
+/// Which of a target's processors the code must run on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cpu {
+    /// x86-64-v2 or ARMv8.0, and any later one.
+    Baseline,
+    /// This machine's, so only with [`Target::HOST`].
+    Native,
+}
+
 #[derive(Debug, PartialEq, Eq)]
 pub struct UnknownTarget;
 

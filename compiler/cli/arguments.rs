@@ -4,13 +4,14 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::builder::{NonEmptyStringValueParser, PossibleValue};
+use clap::error::ErrorKind;
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
 use super::tools::Tool;
 use crate::diagnostics::Format;
 use crate::driver::{self, Emit};
 use crate::opt;
-use crate::target::Target;
+use crate::target::{Cpu, Target};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -97,6 +98,9 @@ pub struct Options {
     /// x86_64-linux or aarch64-linux, or a full triple
     #[arg(long, default_value_t = Target::HOST)]
     target: Target,
+    /// The processors that the program must run on; native uses all that this machine's has
+    #[arg(long, default_value = "baseline")]
+    cpu: Cpu,
     /// -O0 turns optimisation off; the other levels are all the same
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 2, value_parser = clap::value_parser!(u8).range(0..=3))]
     level: u8,
@@ -130,6 +134,9 @@ pub struct Options {
     /// Take the folder with its *_test.ori files, as the program that runs their tests
     #[arg(long)]
     tests: bool,
+    /// List by line the heap allocations, retains, releases and bounds checks that remain
+    #[arg(long)]
+    explain_opt: bool,
     /// Print the time that each phase takes
     #[arg(long)]
     pub timings: bool,
@@ -165,6 +172,9 @@ impl Invocation {
         if let Invocation::Compile(Command::Run { words, .. }) = &mut invocation {
             *words = given[given.len() - words.len()..].to_vec();
         }
+        if let Invocation::Compile(command) = &invocation {
+            command.options().validate()?;
+        }
         Ok(invocation)
     }
 }
@@ -180,9 +190,22 @@ impl Command {
 }
 
 impl Options {
+    /// Rejects the values that can't go together.
+    pub fn validate(&self) -> Result<(), clap::Error> {
+        if self.cpu == Cpu::Native && self.target != Target::HOST {
+            let message = format!(
+                "`--cpu native` means this machine's processor, which can't run {}; leave out `--cpu` or `--target`\n",
+                self.target
+            );
+            return Err(clap::Error::raw(ErrorKind::ArgumentConflict, message));
+        }
+        Ok(())
+    }
+
     pub fn for_driver(&self) -> driver::Options {
         driver::Options {
             target: self.target,
+            cpu: self.cpu,
             strict: self.strict,
             check_memory: self.check_memory,
             check_overflow: self.check_overflow,
@@ -201,7 +224,21 @@ impl Options {
                 strip: self.strip,
             },
             dump_after: self.dump_after.clone(),
+            explains: self.explain_opt,
         }
+    }
+}
+
+impl ValueEnum for Cpu {
+    fn value_variants<'a>() -> &'a [Cpu] {
+        &[Cpu::Baseline, Cpu::Native]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(match self {
+            Cpu::Baseline => "baseline",
+            Cpu::Native => "native",
+        }))
     }
 }
 

@@ -31,6 +31,7 @@ pub fn main() -> ExitCode {
 
     let mut report = Report::new(options);
     _ = report.diagnostics(&compilation);
+    _ = io::stderr().write_all(compilation.explanation().as_bytes());
     if options.timings {
         _ = write!(io::stderr(), "{}", compilation.timings());
     }

@@ -6,7 +6,7 @@ use cranelift_codegen::settings::{self, Configurable};
 
 use super::Options;
 use crate::mir::{Function, Linkage, Signature, Type};
-use crate::target::Target;
+use crate::target::{Cpu, Target};
 
 pub const ADDRESS: ir::Type = types::I64;
 pub const VECTOR: ir::Type = types::I8X16;
@@ -38,6 +38,10 @@ pub fn isa(options: Options, is_debugged: bool) -> OwnedTargetIsa {
     if options.target == Target::X86_64 {
         // With this, rounding is an instruction, and Cranelift calls no library function.
         machine.enable("x86-64-v2").expect("Cranelift has the preset");
+    }
+    if options.cpu == Cpu::Native {
+        // Cranelift fuses floats only when given its `fma` instruction, so no extension changes a result.
+        cranelift_native::infer_native_flags(&mut machine).expect("this machine is one of the targets");
     }
     machine.finish(settings::Flags::new(shared)).expect("the settings agree")
 }

@@ -23,12 +23,13 @@ use cranelift_codegen::isa::OwnedTargetIsa;
 
 use crate::mir::{Module, Stage};
 use crate::source::{Sources, Span};
-use crate::target::Target;
+use crate::target::{Cpu, Target};
 use inventory::Inventory;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
     pub target: Target,
+    pub cpu: Cpu,
     pub optimise: bool,
     /// Whether to run Cranelift's verifier, which is slow.
     pub verify: bool,

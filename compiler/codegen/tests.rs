@@ -9,7 +9,7 @@ use crate::link::link;
 use crate::mir::parse::parse;
 use crate::mir::{Binary, Comparison, Module, Stage, Type, Unary, evaluate};
 use crate::source::{Origin, Sources};
-use crate::target::Target;
+use crate::target::{Cpu, Target};
 
 /// `@put` writes a word to standard output.
 fn module(text: &str, target: Target) -> Module {
@@ -57,9 +57,12 @@ fn can_run(target: Target) -> bool {
 fn expect_from(make: impl Fn(Target) -> Module, expected: &[u64]) {
     for target in [Target::X86_64, Target::AArch64].into_iter().filter(|&target| can_run(target)) {
         for optimise in [false, true] {
-            let object =
-                super::compile(&make(target), &sources(), Options { target, optimise, verify: true })
-                    .unwrap();
+            let object = super::compile(
+                &make(target),
+                &sources(),
+                Options { target, cpu: Cpu::Baseline, optimise, verify: true },
+            )
+            .unwrap();
             let output = execute(&link(&object.bytes, target, false).unwrap(), target);
             let words: Vec<_> =
                 output.stdout.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect();
@@ -399,7 +402,7 @@ fn a_loop_is_laid_out_in_one_piece_with_its_failures_last() {
             return 0:i32
         }";
     for target in [Target::X86_64, Target::AArch64] {
-        let options = Options { target, optimise: true, verify: true };
+        let options = Options { target, cpu: Cpu::Baseline, optimise: true, verify: true };
         let assembly = super::list(&module(text, target), &sources(), options, Listing::Assembly).unwrap();
         let callees = assembly.split_whitespace().filter(|word| ["use", "put", "fail"].contains(word));
         assert_eq!(callees.collect::<Vec<_>>(), ["use", "put", "fail"], "{assembly}");

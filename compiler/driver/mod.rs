@@ -36,7 +36,7 @@ use crate::codegen::{self, Listing};
 use crate::diagnostics::Diagnostic;
 use crate::source::{Origin, Sources};
 use crate::syntax::package::Packages;
-use crate::target::Target;
+use crate::target::{Cpu, Target};
 use crate::{check, fault, link, lower, mir, opt, syntax};
 use timings::Timings;
 
@@ -45,6 +45,7 @@ const PASS_SHOWN_AS_MIR: &str = "count";
 
 pub struct Options {
     pub target: Target,
+    pub cpu: Cpu,
     pub strict: bool,
     pub check_memory: bool,
     pub check_overflow: bool,
@@ -57,6 +58,8 @@ pub struct Options {
     pub link: LinkOptions,
     /// The passes after which to print MIR to standard error.
     pub dump_after: Vec<String>,
+    /// Whether to list the allocations, counts and bounds checks that the passes leave.
+    pub explains: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,6 +80,7 @@ pub struct Compilation {
     inputs: Vec<files::Input>,
     findings: Findings,
     timings: Timings,
+    explanation: String,
 }
 
 impl Compilation {
@@ -87,6 +91,7 @@ impl Compilation {
             sources: Sources::default(),
             inputs: Vec::new(),
             timings: Timings::default(),
+            explanation: String::new(),
         }
     }
 
@@ -100,6 +105,11 @@ impl Compilation {
 
     pub fn timings(&self) -> &Timings {
         &self.timings
+    }
+
+    /// Empty unless the options ask for it.
+    pub fn explanation(&self) -> &str {
+        &self.explanation
     }
 
     pub fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
@@ -171,22 +181,29 @@ impl Compilation {
         };
         dump("lower", module);
         let mut text = None;
+        let mut explanation = self.options.explains.then(opt::Explanation::default);
         let mut start = Instant::now();
         let mut observe = |pass: &'static str, module: &mir::Module| {
             self.timings.add(pass, start.elapsed());
             dump(pass, module);
+            if let Some(explanation) = &mut explanation {
+                explanation.observe(pass, module);
+            }
             if wants_text && pass == PASS_SHOWN_AS_MIR {
                 text = Some(mir::print(module, &self.sources));
             }
             start = Instant::now();
         };
         fault::within("phase", "opt", || opt::run(module, &self.options.passes, &mut observe));
+        if let Some(explanation) = explanation {
+            self.explanation = explanation.finish(module, &self.sources);
+        }
         text
     }
 
     fn generate(&mut self, module: &mir::Module, emit: Emit) -> Result<Vec<u8>, Error> {
-        let Options { target, passes: opt::Options { optimise, verify, .. }, .. } = self.options;
-        let options = codegen::Options { target, optimise, verify };
+        let Options { target, cpu, passes: opt::Options { optimise, verify, .. }, .. } = self.options;
+        let options = codegen::Options { target, cpu, optimise, verify };
         if matches!(emit, Emit::Assembly | Emit::Clif) {
             let listing = if emit == Emit::Clif { Listing::Clif } else { Listing::Assembly };
             let text =

@@ -176,6 +176,8 @@ pub struct Function {
     pub owned_parameters: Vec<bool>,
     /// In the counted stage, the block parameters that borrow their arguments; the others consume them.
     pub borrowed_block_parameters: Vec<Value>,
+    /// The locations, shared with nothing else, of the checks that a loop's fast version does without.
+    pub fall_back_checks: Vec<Location>,
     /// Empty if there is no body. No edge leads to the entry, whose parameters are the function's.
     pub blocks: IndexVec<Block, BlockData>,
     pub values: IndexVec<Value, ValueData>,
@@ -201,6 +203,7 @@ impl Function {
             non_nil_parameters: Vec::new(),
             runs_often: false,
             borrowed_block_parameters: Vec::new(),
+            fall_back_checks: Vec::new(),
             blocks: IndexVec::new(),
             values: IndexVec::new(),
             locations: IndexVec::new(),

@@ -7,6 +7,7 @@ mod cold;
 mod constants;
 mod context;
 mod duplicate;
+mod explain;
 mod expression;
 mod inline;
 mod interval_tests;
@@ -24,6 +25,7 @@ mod unreachable;
 use rayon::prelude::*;
 
 use self::context::{Context, ModuleFacts, Shared};
+pub use self::explain::Explanation;
 use self::inline::Round;
 use crate::mir::edit::remove_unreachable_blocks;
 use crate::mir::{self, Function, Module, Stage};

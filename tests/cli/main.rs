@@ -11,6 +11,7 @@ mod limits;
 #[path = "../support/machines.rs"]
 mod machines;
 mod messages;
+mod optimisations;
 mod packages;
 mod run;
 #[path = "../support/sandbox.rs"]

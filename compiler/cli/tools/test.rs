@@ -93,7 +93,9 @@ impl FromArgMatches for BuildOptions {
                 words.push(flag);
             }
         }
-        Ok(BuildOptions { options: Options::from_arg_matches(matches)?, words })
+        let options = Options::from_arg_matches(matches)?;
+        options.validate()?;
+        Ok(BuildOptions { options, words })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

@@ -68,6 +68,7 @@ pub fn run(function: &mut Function, context: Context) -> bool {
         };
         if turns > 1 || checks.len() * LEAST_SHARE >= size {
             let version = Version { nest: &nest, definitions: &definitions, counted, checks, turns };
+            version.mark_fall_back_checks(function);
             version.build(function, vector, &mut duplicator);
         }
     }
@@ -137,6 +138,18 @@ impl Version<'_> {
         builder.function.blocks[builder.block].terminator = Terminator::Branch { condition, then, otherwise };
         builder.function.blocks[entry].terminator =
             Terminator::Jump(Edge { block: first, ..self.counted.entry_edge });
+    }
+
+    /// Lets `--explain-opt` tell the checks that stay behind in the original loop from their other copies.
+    fn mark_fall_back_checks(&self, function: &mut Function) {
+        for &block in &self.nest.loops[self.counted.id].blocks {
+            for instruction in &mut function.blocks[block].instructions {
+                if range_check(instruction, &self.counted, self.definitions).is_some() {
+                    instruction.location = function.locations.push(function.locations[instruction.location]);
+                    function.fall_back_checks.push(instruction.location);
+                }
+            }
+        }
     }
 
     /// A number of turns, in whole rounds, after each of which the loop's test is sure to pass.
