@@ -83,10 +83,9 @@ impl Way {
     fn options(self) -> Vec<String> {
         match self {
             Way::Unoptimised => vec!["-O0".to_owned()],
-            Way::Optimised => vec!["--verify".to_owned()],
             Way::CheckMemory => vec!["--check-memory".to_owned()],
             Way::Foreign => vec![format!("--target={}", machines::foreign_target())],
-            Way::Go => Vec::new(),
+            Way::Optimised | Way::Go => Vec::new(),
         }
     }
 

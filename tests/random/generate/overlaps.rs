@@ -20,6 +20,7 @@ impl Generator {
         let (locals, callees) = (mem::take(&mut self.locals), mem::take(&mut self.callees));
         let steps = Code::sequence((0..6).map(|_| self.overlap_step(&ty, &places, true)).collect());
         (self.locals, self.callees) = (locals, callees);
+        self.declarations.push(code!("var parked$ *{pair}"));
         let parameters = format!("p, q *{ty}, s, t []{ty}, x, y *{pair}, i int, held, spare {ty}");
         self.declarations.push(code!("func {name}({parameters}) {ty} {{\n@return held\n}}", steps));
 
@@ -41,8 +42,13 @@ impl Generator {
         let [first, second, third] = [(); 3].map(|()| self.dice.pick(places));
         let step = match self.dice.below(if may_nest { 13 } else { 10 }) {
             0..=2 => code!("{first} = {second}"),
+            3 if self.dice.percent(60) => code!("{first}, {second}, {third} = {second}, {third}, {first}"),
             3 => code!("{first} = spare"),
             4 => code!("{first}, {second} = {second}, {third}"),
+            5 if ty.is_plain() && self.dice.percent(60) => {
+                let fill = format!("fresh.m0 = held\nfresh.m0 = spare\nfresh.m1 = {first}");
+                code!("{{\nfresh := new(pair[{ty}, {ty}])\n{fill}\nparked$ = fresh\n}}")
+            }
             5 => self.note(ty, Code::text(first)),
             6..=7 if ty.is_number() || *ty == Type::String => code!("{first} += {second}"),
             6..=9 => code!("{first} = @", self.literal(ty, 0)),
