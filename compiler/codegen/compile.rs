@@ -18,6 +18,7 @@ use super::{FunctionTooLarge, Program};
 use crate::fault;
 use crate::mir::Function;
 use crate::mir::analysis::ControlFlow;
+use crate::source::Origin;
 
 /// Cranelift's optimiser puts off arithmetic until its result is needed. After a thousand lines of
 /// `n += f()`, every result is then live at once, and allocating registers takes quadratic time.
@@ -49,7 +50,7 @@ pub fn each_function<T: Send>(program: &Program, job: Job<T>) -> Result<Vec<T>, 
     let functions = program.inventory.functions.iter().map(|&id| &program.module.functions[id]);
     // Largest first, so that no thread starts a long one when the others are nearly done.
     let mut queue: Vec<_> = functions.enumerate().collect();
-    queue.sort_by_cached_key(|(_, function)| Reverse(function.instructions().count()));
+    queue.sort_by_cached_key(|(_, function)| Reverse(function.instruction_count()));
 
     let next = AtomicUsize::new(0);
     let by_thread = rayon::broadcast(|_| {
@@ -105,10 +106,14 @@ fn run_cranelift(
     function: &Function,
     context: &mut Context,
 ) -> Result<CompiledCode, CodegenError> {
-    let is_long = function.instructions().count() > LONGEST_OPTIMISED;
-    let isa = if is_long { &*program.plain_isa } else { &*program.isa };
+    let is_long = function.instruction_count() > LONGEST_OPTIMISED;
+    // Only an optimised build treats loops apart.
+    let has_loop = program.isa.flags().opt_level() != OptLevel::None && ControlFlow::new(function).has_loop();
+    let runs_once =
+        program.module.is_large && function.origin == Origin::User && !function.runs_often && !has_loop;
+    let isa = if is_long || runs_once { &*program.plain_isa } else { &*program.isa };
     let control = &mut ControlPlane::default();
-    if isa.flags().opt_level() == OptLevel::None || !ControlFlow::new(function).has_loop() {
+    if is_long || !has_loop {
         context.compile(isa, control).map_err(|error| error.inner)?;
         return Ok(context.take_compiled_code().expect("it has just been compiled"));
     }

@@ -124,6 +124,7 @@ pub fn lower(program: &mut Program, sources: &Sources, options: Options) -> Opti
         data: lowerer.statics.data,
         regions: lowerer.regions.resolve(),
         has_weak_pointers: options.scoped_lifetimes,
+        is_large: false,
         length_regions: lowerer.regions.lengths(),
         runtime,
         entry,

@@ -2,7 +2,6 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use super::analysis::ControlFlow;
 use super::{Block, Edge, Function, Terminator, Value};
 
 /// Values that are to be replaced by others, which may be replaced in their turn.
@@ -56,15 +55,38 @@ pub fn remove_unreachable_blocks(function: &mut Function) {
     if function.blocks.len() <= 1 {
         return;
     }
-    let flow = ControlFlow::new(function);
-    let mut blocks = index_vec![None; flow.reverse_postorder().len()];
-    for (block, mut data) in std::mem::take(&mut function.blocks).into_iter_enumerated() {
-        if flow.is_reachable(block) {
-            data.terminator.edges_mut().for_each(|edge| edge.block = Block::new(flow.position(edge.block)));
-            blocks[Block::new(flow.position(block))] = Some(data);
+    let order = reverse_postorder(function);
+    if order.iter().copied().eq(function.blocks.indices()) {
+        return;
+    }
+    let mut numbers: IndexVec<Block, Block> = index_vec![Function::ENTRY; function.blocks.len()];
+    order.iter().enumerate().for_each(|(position, &block)| numbers[block] = Block::new(position));
+    let renumber = |&block: &Block| {
+        let mut data = std::mem::take(&mut function.blocks[block]);
+        data.terminator.edges_mut().for_each(|edge| edge.block = numbers[edge.block]);
+        data
+    };
+    function.blocks = order.iter().map(renumber).collect();
+}
+
+/// The order that [`ControlFlow`](super::analysis::ControlFlow) has, without the cost of the rest of it.
+fn reverse_postorder(function: &Function) -> Vec<Block> {
+    let edges = |block: Block| (block, function.blocks[block].terminator.edges().rev());
+    let mut is_seen: IndexVec<Block, bool> = index_vec![false; function.blocks.len()];
+    let mut order = Vec::with_capacity(function.blocks.len());
+    let mut stack = Vec::with_capacity(function.blocks.len());
+    stack.push(edges(Function::ENTRY));
+    while let Some((block, remaining)) = stack.last_mut() {
+        match remaining.find(|edge| !std::mem::replace(&mut is_seen[edge.block], true)) {
+            Some(edge) => stack.push(edges(edge.block)),
+            None => {
+                order.push(*block);
+                stack.pop();
+            }
         }
     }
-    function.blocks = IndexVec::<Block, _>::into_iter(blocks).flatten().collect();
+    order.reverse();
+    order
 }
 
 /// Puts an empty block on the edge at `index` out of `from`. The arguments move to its jump.

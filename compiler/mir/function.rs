@@ -106,7 +106,7 @@ pub struct Edge {
     pub arguments: Values,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Terminator {
     Jump(Edge),
     Branch {
@@ -122,10 +122,11 @@ pub enum Terminator {
     },
     Return(Values),
     /// Follows a call that never returns. Nothing is released on the way to one.
+    #[default]
     Unreachable,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct BlockData {
     pub parameters: Vec<Value>,
     pub instructions: Vec<Instruction>,
@@ -171,6 +172,8 @@ pub struct Function {
     pub non_nil_parameters: Vec<usize>,
     /// The inliner's guess that it is recursive or is called from a loop, at any remove.
     pub runs_often: bool,
+    /// How many of its own loops must be around a piece of its code for that to be worth enlarging.
+    pub hot_depth: u32,
     /// From the counted stage on, which parameters the function consumes; it borrows the others.
     /// Results are always owned, and a function whose address is taken borrows everything.
     pub owned_parameters: Vec<bool>,
@@ -202,6 +205,7 @@ impl Function {
             length_results: Vec::new(),
             non_nil_parameters: Vec::new(),
             runs_often: false,
+            hot_depth: 1,
             borrowed_block_parameters: Vec::new(),
             fall_back_checks: Vec::new(),
             blocks: IndexVec::new(),
@@ -216,11 +220,7 @@ impl Function {
     }
 
     pub fn new_block(&mut self) -> Block {
-        self.blocks.push(BlockData {
-            parameters: Vec::new(),
-            instructions: Vec::new(),
-            terminator: Terminator::Unreachable,
-        })
+        self.blocks.push(BlockData::default())
     }
 
     pub fn new_value(&mut self, ty: Type) -> Value {
@@ -254,6 +254,10 @@ impl Function {
 
     pub fn instructions(&self) -> impl Iterator<Item = &Instruction> {
         self.blocks.iter().flat_map(|block| &block.instructions)
+    }
+
+    pub fn instruction_count(&self) -> usize {
+        self.blocks.iter().map(|block| block.instructions.len()).sum()
     }
 
     /// The edge that [`ControlFlow::incoming`](super::analysis::ControlFlow::incoming) names.
@@ -329,6 +333,7 @@ impl Terminator {
     }
 
     /// The edge at `index` in the order of [`Terminator::edges`], in constant time.
+    #[inline]
     pub fn edge(&self, index: usize) -> Option<&Edge> {
         match (self, index) {
             (Terminator::Jump(edge) | Terminator::Branch { then: edge, .. }, 0)
@@ -350,7 +355,7 @@ impl Terminator {
         }
     }
 
-    pub fn edges(&self) -> impl ExactSizeIterator<Item = &Edge> {
+    pub fn edges(&self) -> impl ExactSizeIterator<Item = &Edge> + DoubleEndedIterator {
         let count = match self {
             Terminator::Jump(_) => 1,
             Terminator::Branch { .. } => 2,

@@ -37,6 +37,8 @@ pub struct Module {
     pub length_regions: FxHashSet<Region>,
     /// Whether the program can tell when an object dies, so that no pass may keep one alive for longer.
     pub has_weak_pointers: bool,
+    /// There is enough code that the optimiser enlarges only the hottest of it.
+    pub is_large: bool,
     pub runtime: RuntimeFunctions,
     /// The C `main`.
     pub entry: FunctionId,

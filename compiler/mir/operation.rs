@@ -266,11 +266,13 @@ impl Operation {
         }
     }
 
+    #[inline]
     pub fn for_each_operand(&self, mut visit: impl FnMut(Value)) {
         let mut visit = |value: &Value| visit(*value);
         visit_operands!(self, visit);
     }
 
+    #[inline]
     pub fn for_each_operand_mut(&mut self, mut visit: impl FnMut(&mut Value)) {
         visit_operands!(self, visit);
     }

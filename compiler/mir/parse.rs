@@ -156,6 +156,7 @@ impl<'a> Parser<'a> {
             data,
             regions: [RegionSet::NONE, RegionSet::PLAIN, RegionSet::ALL].into_iter().chain(classes).collect(),
             has_weak_pointers: false,
+            is_large: false,
             length_regions: [Region::new(3)].into_iter().collect(),
             runtime: RuntimeFunctions {
                 allocate: self.names["allocate"],

@@ -97,6 +97,7 @@ pub fn optional_passes() -> Vec<&'static str> {
 pub fn run(module: &mut Module, options: &Options, observe: &mut dyn FnMut(&'static str, &Module)) {
     module.data.iter_mut().for_each(|data| data.addresses.sort_by_key(|&(offset, _)| offset));
     verify(module, options, "lowering");
+    module.is_large = inline::is_large(module);
     let mut facts = None;
     for &(name, pass) in PASSES {
         if matches!(pass, Pass::Required(_)) || options.enables(name) {

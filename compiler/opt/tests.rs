@@ -4,13 +4,16 @@
 use std::path::Path;
 
 use super::{Options, PASSES, apply};
-use crate::mir::Stage;
 use crate::mir::parse::{listing, parse};
+use crate::mir::{Module, Stage};
 
 fn after_passes(text: &str) -> String {
     let names =
         text.lines().next().and_then(|line| line.strip_prefix("; passes: ")).expect("a list of passes");
-    let mut module = parse(text, Stage::Implicit);
+    after(names, parse(text, Stage::Implicit))
+}
+
+fn after(names: &str, mut module: Module) -> String {
     let options = Options { optimise: true, verify: true, disabled: Vec::new() };
     for name in names.split(' ') {
         for &(_, pass) in PASSES.iter().filter(|pass| pass.0 == name) {
@@ -33,4 +36,14 @@ fn cases_match_their_snapshots() {
             insta::assert_snapshot!(path.file_stem().unwrap().to_str().unwrap(), result);
         });
     }
+}
+
+#[test]
+fn a_large_program_keeps_a_loop_that_is_entered_once_small() {
+    let is_vectorised = |is_large| {
+        let module = Module { is_large, ..parse(include_str!("cases/version.mir"), Stage::Implicit) };
+        after("inline count expand version", module).contains("vector")
+    };
+    assert!(is_vectorised(false));
+    assert!(!is_vectorised(true));
 }

@@ -9,6 +9,7 @@ use crate::mir::{Constant, DataId, Function, FunctionId, Module, Stage, Symbol};
 pub fn run(module: &mut Module) {
     let mut live_functions: IndexVec<FunctionId, bool> = index_vec![false; module.functions.len()];
     let mut live_data: IndexVec<DataId, bool> = index_vec![false; module.data.len()];
+    let mentions: Vec<_> = module.functions.raw.par_iter().map(mentioned_symbols).collect();
     let mut pending = vec![Symbol::Function(module.entry)];
     if module.stage != Stage::Expanded {
         pending.extend(module.runtime.all().map(Symbol::Function));
@@ -16,7 +17,7 @@ pub fn run(module: &mut Module) {
     while let Some(symbol) = pending.pop() {
         match symbol {
             Symbol::Function(id) if !std::mem::replace(&mut live_functions[id], true) => {
-                add_symbols(&module.functions[id], &mut pending);
+                pending.extend_from_slice(&mentions[id.index()]);
             }
             Symbol::Data(id) if !std::mem::replace(&mut live_data[id], true) => {
                 pending.extend(module.data[id].addresses.iter().map(|&(_, target)| target));
@@ -39,12 +40,13 @@ pub fn run_with_blocks(module: &mut Module) {
     run(module);
 }
 
-fn add_symbols(function: &Function, symbols: &mut Vec<Symbol>) {
+fn mentioned_symbols(function: &Function) -> Vec<Symbol> {
     let named = function.instructions().filter_map(|instruction| instruction.operation.named_function());
-    symbols.extend(named.map(Symbol::Function));
+    let mut symbols: Vec<_> = named.map(Symbol::Function).collect();
     function.for_each_operand(|value| match function.values[value].constant {
         Some(Constant::Address(symbol)) => symbols.push(symbol),
         Some(Constant::Destructor(id)) => symbols.push(Symbol::Function(id)),
         Some(Constant::Bits(_)) | None => {}
     });
+    symbols
 }

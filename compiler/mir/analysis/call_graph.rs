@@ -5,6 +5,7 @@
 
 use index_vec::{IndexVec, index_vec};
 use indexmap::IndexMap;
+use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
 use crate::mir::{Constant, Function, FunctionId, Instruction, Module, Operation, Signature, Symbol};
@@ -14,6 +15,7 @@ pub struct CallGraph {
     pub components: Vec<Vec<FunctionId>>,
     /// Through `Call`, `Check` and `Destroy`, without repeats.
     callees: IndexVec<FunctionId, Vec<FunctionId>>,
+    symbols: Vec<Vec<Symbol>>,
     component_of: IndexVec<FunctionId, u32>,
     is_recursive: IndexVec<FunctionId, bool>,
     is_address_taken: IndexVec<FunctionId, bool>,
@@ -32,14 +34,14 @@ impl CallGraph {
 
     fn build(module: &Module, follows_indirect_calls: bool) -> CallGraph {
         let count = module.functions.len();
-        let is_address_taken = address_taken(module);
+        let symbols: Vec<_> = module.functions.raw.par_iter().map(used_symbols).collect();
+        let is_address_taken = address_taken(module, &symbols);
         let mut targets: IndexMap<Signature, Vec<FunctionId>, FxBuildHasher> = IndexMap::default();
         for id in module.functions.indices().filter(|&id| is_address_taken[id]) {
             targets.entry(module.functions[id].signature.clone()).or_default().push(id);
         }
 
-        let mut edges: Vec<Vec<usize>> = Vec::with_capacity(count + targets.len());
-        for function in &module.functions {
+        let successors = |function: &Function| {
             let node = |instruction: &Instruction| match instruction.operation {
                 Operation::Call { function: callee, .. }
                 | Operation::Check { failure: callee, .. }
@@ -53,8 +55,9 @@ impl CallGraph {
             let mut nodes: Vec<usize> = function.instructions().filter_map(node).collect();
             nodes.sort_unstable();
             nodes.dedup();
-            edges.push(nodes);
-        }
+            nodes
+        };
+        let mut edges: Vec<Vec<usize>> = module.functions.raw.par_iter().map(successors).collect();
         edges.extend(targets.values().map(|ids| ids.iter().map(|id| id.index()).collect()));
 
         let functions_among = |nodes: &[usize]| -> Vec<FunctionId> {
@@ -74,13 +77,18 @@ impl CallGraph {
             }
         });
         let callees = edges[..count].iter().map(|nodes| functions_among(nodes)).collect();
-        CallGraph { components, callees, component_of, is_recursive, is_address_taken, targets }
+        CallGraph { components, callees, symbols, component_of, is_recursive, is_address_taken, targets }
     }
 
     /// The functions that `caller` calls directly, with the failures of its checks and the
     /// destructors of its stack objects.
     pub fn callees(&self, caller: FunctionId) -> &[FunctionId] {
         &self.callees[caller]
+    }
+
+    /// The symbols whose addresses `user` uses, once for each use.
+    pub fn symbols(&self, user: FunctionId) -> &[Symbol] {
+        &self.symbols[user.index()]
     }
 
     /// The index in `components`.
@@ -103,13 +111,14 @@ impl CallGraph {
     }
 }
 
-/// Visits each symbol whose address the function uses, once for each use.
-pub fn for_each_symbol(function: &Function, mut visit: impl FnMut(Symbol)) {
+fn used_symbols(function: &Function) -> Vec<Symbol> {
+    let mut symbols = Vec::new();
     function.for_each_operand(|value| {
         if let Some(Constant::Address(symbol)) = function.values[value].constant {
-            visit(symbol);
+            symbols.push(symbol);
         }
     });
+    symbols
 }
 
 /// Whether an indirect call in the function might be to a destructor.
@@ -117,14 +126,14 @@ pub fn uses_destructor_table(function: &Function) -> bool {
     function.values.iter().any(|value| value.constant == Some(Constant::Address(Symbol::DestructorTable)))
 }
 
-fn address_taken(module: &Module) -> IndexVec<FunctionId, bool> {
+fn address_taken(module: &Module, symbols: &[Vec<Symbol>]) -> IndexVec<FunctionId, bool> {
     let mut is_taken = index_vec![false; module.functions.len()];
     let mut take = |symbol| {
         if let Symbol::Function(id) = symbol {
             is_taken[id] = true;
         }
     };
-    module.functions.iter().for_each(|function| for_each_symbol(function, &mut take));
+    symbols.iter().flatten().copied().for_each(&mut take);
     module.data.iter().flat_map(|data| &data.addresses).for_each(|&(_, symbol)| take(symbol));
     is_taken
 }

@@ -78,10 +78,6 @@ impl ControlFlow {
         self.positions[block] as usize
     }
 
-    pub fn is_reachable(&self, block: Block) -> bool {
-        self.positions[block] != UNREACHABLE
-    }
-
     /// The number of blocks, reachable or not.
     pub fn block_count(&self) -> usize {
         self.positions.len()

@@ -6,7 +6,7 @@ mod dominators;
 mod effects;
 mod loops;
 
-pub use call_graph::{CallGraph, for_each_symbol, uses_destructor_table};
+pub use call_graph::{CallGraph, uses_destructor_table};
 pub use control_flow::ControlFlow;
 pub use dominators::Dominators;
 pub use effects::EffectTable;

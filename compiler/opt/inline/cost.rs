@@ -101,6 +101,8 @@ fn inlining_depth(function: &Function) -> u32 {
 pub enum Frequency {
     Cold,
     Once,
+    /// In too few loops to be hot, which happens only in a large program.
+    Repeated,
     InHotFunction,
     InLoop,
 }
@@ -141,7 +143,7 @@ pub fn is_worthwhile(site: &Site, callee: &Summary, usage: Usage, budget: &mut B
         (Frequency::InLoop, 1) => SOLE_CALL_IN_LOOP,
         (Frequency::InLoop, _) => IN_LOOP + bonus + closure_bonus,
         (_, 1) => SOLE_CALL + bonus + closure_bonus,
-        (Frequency::InHotFunction, _) => IN_HOT_FUNCTION + bonus + closure_bonus,
+        (Frequency::Repeated | Frequency::InHotFunction, _) => IN_HOT_FUNCTION + bonus + closure_bonus,
         (Frequency::Once, _) if callee.has_loop => closure_bonus,
         (Frequency::Once, _) => 0,
     };

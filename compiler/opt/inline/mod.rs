@@ -13,6 +13,7 @@ use rayon::prelude::*;
 
 use self::cost::{Budget, Frequency, Site, Summary};
 use self::plan::Plan;
+pub use self::plan::is_large;
 use self::sites::inline_chosen;
 use self::splice::Body;
 use super::context::{Context, Shared};
@@ -41,11 +42,11 @@ struct Inliner<'a> {
 
 pub fn run(module: &mut Module, shared: Shared, round: Round) {
     let plan = Plan::new(module, shared.facts);
-    module
-        .functions
-        .iter_mut()
-        .zip(&plan.usages)
-        .for_each(|(function, usage)| function.runs_often = usage.is_hot);
+    let hot_depth: u32 = if module.is_large { plan::DEEPEST } else { 1 };
+    for (function, usage) in module.functions.iter_mut().zip(&plan.usages) {
+        function.runs_often = usage.depth > 0;
+        function.hot_depth = hot_depth.saturating_sub(usage.depth);
+    }
     let mut summaries: IndexVec<FunctionId, Option<Summary>> =
         module.functions.iter().map(|_| None).collect();
     for level in &plan.levels {

@@ -4,18 +4,32 @@
 use index_vec::{IndexVec, index_vec};
 use rayon::prelude::*;
 
-use crate::mir::analysis::{CallGraph, ControlFlow, Dominators, Loops, for_each_symbol};
+use crate::mir::analysis::{CallGraph, ControlFlow, Dominators, Loops};
 use crate::mir::{Constant, Function, FunctionId, Inlining, Module, Operation, Symbol};
 use crate::opt::cold::cold_blocks;
 use crate::opt::context::ModuleFacts;
+use crate::source::Origin;
+
+/// The most loops around a call that are counted.
+pub const DEEPEST: u32 = 2;
+/// The instructions in a large program, not counting the library's.
+const LARGE_PROGRAM: usize = 10_000;
+
+/// A small program builds quickly even if all but its cold code is taken to be hot. In a large one, hot
+/// code is within [`DEEPEST`] loops, counting those of its callers.
+pub fn is_large(module: &Module) -> bool {
+    let own = module.functions.iter().filter(|function| function.origin == Origin::User);
+    own.map(Function::instruction_count).sum::<usize>() > LARGE_PROGRAM
+}
 
 #[derive(Clone, Copy, Default)]
 pub struct Usage {
     /// By calls, checks and allocations; more than one if its address is taken.
     pub mentions: u32,
     pub is_recursive: bool,
-    /// It is recursive, or may be called from a loop, at any remove.
-    pub is_hot: bool,
+    /// How many loops may be around a call to it, at any remove. It is [`DEEPEST`] if the function is
+    /// recursive or its callers are unknown.
+    pub depth: u32,
 }
 
 pub struct Plan {
@@ -27,7 +41,7 @@ pub struct Plan {
 /// A mention of one function by another, outside cold blocks.
 struct Mention {
     callee: FunctionId,
-    repeats: bool,
+    depth: u32,
 }
 
 impl Plan {
@@ -35,6 +49,7 @@ impl Plan {
         let graph = CallGraph::of_direct_calls(module);
         let mut usages: IndexVec<FunctionId, Usage> = index_vec![Usage::default(); module.functions.len()];
         let mut hot = Vec::new();
+        let start = start_of_program(module);
         for (id, function) in module.functions.iter_enumerated() {
             for callee in
                 function.instructions().filter_map(|instruction| instruction.operation.named_function())
@@ -44,7 +59,7 @@ impl Plan {
             usages[id].is_recursive = graph.is_recursive(id);
             if graph.is_address_taken(id) || module.runtime.all().contains(&id) {
                 usages[id].mentions += 2;
-                hot.push(id);
+                hot.extend((Some(id) != start || !module.is_large).then_some(id));
             } else if graph.is_recursive(id) {
                 hot.push(id);
             }
@@ -58,16 +73,30 @@ impl Plan {
         }
         let mentions: Vec<_> =
             module.functions.raw.par_iter().map(|function| warm_mentions(function, facts)).collect();
-        hot.extend(mentions.iter().flatten().filter(|mention| mention.repeats).map(|mention| mention.callee));
-        while let Some(id) = hot.pop() {
-            if module.functions[id].inlining != Inlining::Cold
-                && !std::mem::replace(&mut usages[id].is_hot, true)
-            {
-                hot.extend(mentions[id.index()].iter().map(|mention| mention.callee));
+        let mut pending: Vec<_> =
+            mentions.iter().flatten().map(|mention| (mention.callee, mention.depth)).collect();
+        pending.extend(hot.into_iter().map(|id| (id, DEEPEST)));
+        while let Some((id, depth)) = pending.pop() {
+            let depth = depth.min(DEEPEST);
+            if module.functions[id].inlining != Inlining::Cold && depth > usages[id].depth {
+                usages[id].depth = depth;
+                pending.extend(
+                    mentions[id.index()].iter().map(|mention| (mention.callee, depth + mention.depth)),
+                );
             }
         }
         Plan { usages, levels: levels(module, &graph) }
     }
+}
+
+/// The function that the entry runs on the program's stack. Its address is taken, but it runs once.
+fn start_of_program(module: &Module) -> Option<FunctionId> {
+    let entry = &module.functions[module.entry];
+    entry.instructions().find_map(|instruction| {
+        let Operation::CallOnStack { code, .. } = instruction.operation else { return None };
+        let Constant::Address(Symbol::Function(id)) = entry.values[code].constant? else { return None };
+        Some(id)
+    })
 }
 
 fn warm_mentions(function: &Function, facts: &ModuleFacts) -> Vec<Mention> {
@@ -79,12 +108,12 @@ fn warm_mentions(function: &Function, facts: &ModuleFacts) -> Vec<Mention> {
     let is_cold = cold_blocks(function, &flow, facts);
     let mut mentions = Vec::new();
     for &block in flow.reverse_postorder().iter().filter(|&&block| !is_cold[block]) {
-        let repeats = loops.as_ref().is_some_and(|loops| loops.depth(block) > 0);
+        let depth = loops.as_ref().map_or(0, |loops| loops.depth(block));
         for instruction in &function.blocks[block].instructions {
             if let Operation::Call { function: callee, .. }
             | Operation::Allocate { destructor: Some(callee), .. } = instruction.operation
             {
-                mentions.push(Mention { callee, repeats });
+                mentions.push(Mention { callee, depth });
             }
         }
     }
@@ -117,7 +146,7 @@ fn levels(module: &Module, graph: &CallGraph) -> Vec<Vec<FunctionId>> {
             {
                 let mut symbols = Vec::new();
                 if let Symbol::Function(id) = symbol {
-                    for_each_symbol(&module.functions[id], |symbol| symbols.push(symbol));
+                    symbols.extend_from_slice(graph.symbols(id));
                     symbols.extend(graph.callees(id).iter().copied().map(Symbol::Function));
                 } else if let Symbol::Data(id) = symbol {
                     symbols.extend(module.data[id].addresses.iter().map(|&(_, symbol)| symbol));

@@ -33,9 +33,10 @@ pub fn inline_chosen<'b>(
     for mut block in blocks {
         let frequency = match depth(block) {
             _ if is_cold[block] => Frequency::Cold,
-            1.. => Frequency::InLoop,
-            0 if function.runs_often => Frequency::InHotFunction,
-            0 => Frequency::Once,
+            0 if !function.runs_often => Frequency::Once,
+            depth if depth < function.hot_depth => Frequency::Repeated,
+            0 => Frequency::InHotFunction,
+            _ => Frequency::InLoop,
         };
         let terminator = std::mem::replace(&mut function.blocks[block].terminator, Terminator::Unreachable);
         let instructions = std::mem::take(&mut function.blocks[block].instructions);

@@ -9,7 +9,7 @@ pub mod unroll;
 mod vectorise;
 pub mod version;
 
-use crate::mir::analysis::{ControlFlow, Dominators, Loops};
+use crate::mir::analysis::{ControlFlow, Dominators, LoopData, Loops};
 use crate::mir::{Block, BlockData, Edge, Function, Terminator};
 
 /// The analyses that every pass over loops starts from.
@@ -35,10 +35,26 @@ impl Nest {
         Some(Nest { loops: Loops::new(&flow, &dominators), flow, dominators })
     }
 
+    /// `None` if no loop is a candidate.
+    fn of_candidates(
+        function: &Function,
+        is_candidate: impl Fn(&Function, &LoopData) -> bool,
+    ) -> Option<Nest> {
+        Nest::of(function).filter(|nest| nest.loops.loops.iter().any(|data| is_candidate(function, data)))
+    }
+
     /// Like [`Nest::of`], after giving each loop a preheader: a block that only jumps to its header, and
     /// is the only way in.
     fn with_preheaders(function: &mut Function) -> Option<Nest> {
-        let nest = Nest::of(function)?;
+        Nest::with_preheaders_for(function, |_, _| true)
+    }
+
+    /// `None` too, with the function left as it was, if no loop is a candidate.
+    fn with_preheaders_for(
+        function: &mut Function,
+        is_candidate: impl Fn(&Function, &LoopData) -> bool,
+    ) -> Option<Nest> {
+        let nest = Nest::of_candidates(function, is_candidate)?;
         let block_count = function.blocks.len();
         for header in nest.loops.loops.iter().map(|data| data.header) {
             let entries: Vec<_> = nest.entries(header).collect();

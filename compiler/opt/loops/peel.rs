@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Nest;
 use super::hoist::Homes;
-use crate::mir::analysis::Loop;
+use crate::mir::analysis::{Loop, LoopData};
 use crate::mir::{Block, Function, Operation, Value};
 use crate::opt::context::Context;
 use crate::opt::duplicate::{Duplicator, is_worth_copying};
@@ -21,17 +21,14 @@ const LARGEST_LOOP: usize = 160;
 const LEAST_SHARE: usize = 8;
 
 pub fn run(function: &mut Function, context: Context) -> bool {
-    let Some(nest) = Nest::of(function) else { return false };
+    let Some(nest) = Nest::of_candidates(function, is_candidate) else { return false };
     let aliases = Aliases::new(function, &nest.flow, &context.facts.effects);
     let writes = LoopWrites::of_each(function, &nest.loops, &aliases);
     let homes = Homes::new(function);
     let is_worthwhile = |&id: &Loop| {
-        let blocks = || nest.loops[id].blocks.iter().map(|&block| &function.blocks[block]);
-        let size: usize = blocks().map(|block| block.instructions.len() + 1).sum();
-        nest.loops[id].is_innermost
-            && size <= LARGEST_LOOP
-            && blocks().all(is_worth_copying)
-            && repeated_work(function, &nest, id, &homes, &writes[id], &aliases) * LEAST_SHARE >= size
+        is_candidate(function, &nest.loops[id])
+            && repeated_work(function, &nest, id, &homes, &writes[id], &aliases) * LEAST_SHARE
+                >= size_of(function, &nest.loops[id])
     };
     let chosen: Vec<Loop> = nest.loops.loops.indices().filter(is_worthwhile).collect();
 
@@ -43,6 +40,17 @@ pub fn run(function: &mut Function, context: Context) -> bool {
     duplicator.finish(function);
     tidy(function, context);
     context.options.enables("loads") && forward::run(function, context)
+}
+
+fn is_candidate(function: &Function, data: &LoopData) -> bool {
+    data.is_innermost
+        && data.depth >= function.hot_depth
+        && size_of(function, data) <= LARGEST_LOOP
+        && data.blocks.iter().all(|&block| is_worth_copying(&function.blocks[block]))
+}
+
+pub(super) fn size_of(function: &Function, data: &LoopData) -> usize {
+    data.blocks.iter().map(|&block| function.blocks[block].instructions.len() + 1).sum()
 }
 
 /// Loops must be given in the order of their numbers, which puts later ones first, so that a loop's exits

@@ -4,8 +4,8 @@
 use super::Nest;
 use super::counted::Counted;
 use super::hoist::Homes;
-use super::peel::copy_first_turns;
-use crate::mir::analysis::Loop;
+use super::peel::{copy_first_turns, size_of};
+use crate::mir::analysis::{Loop, LoopData};
 use crate::mir::{Comparison, Constant, Function, Instruction, Operation, Symbol, Value, evaluate};
 use crate::opt::context::Context;
 use crate::opt::duplicate::{Duplicator, is_worth_copying};
@@ -19,17 +19,17 @@ const LARGEST: usize = 100;
 const LARGEST_OVER_TABLE: usize = 360;
 
 pub fn run(function: &mut Function, context: Context) -> bool {
-    let Some(nest) = Nest::with_preheaders(function) else { return false };
+    let Some(nest) = Nest::with_preheaders_for(function, is_candidate) else { return false };
     let (homes, definitions) = (Homes::new(function), Definitions::new(function));
     let choose = |id: Loop| {
         let data = &nest.loops[id];
-        if !data.is_innermost || !function.runs_often && data.depth == 1 {
+        if !is_candidate(function, data) {
             return None;
         }
         let blocks = || data.blocks.iter().map(|&block| &function.blocks[block]);
         let turns =
             count_turns(function, &Counted::new(function, &nest, &homes, &definitions, id)?, &definitions)?;
-        let size: usize = blocks().map(|block| block.instructions.len() + 1).sum();
+        let size = size_of(function, data);
         let reads_table =
             blocks().flat_map(|block| &block.instructions).any(|each| indexes_table(function, each, context));
         let largest = if reads_table { LARGEST_OVER_TABLE } else { LARGEST };
@@ -46,6 +46,11 @@ pub fn run(function: &mut Function, context: Context) -> bool {
     // Folding the copies' tests leaves the loop itself unreachable.
     tidy(function, context);
     context.options.enables("promote") && ownership::dissolve(function)
+}
+
+/// The loop itself goes, so what is around it must be hot.
+fn is_candidate(function: &Function, data: &LoopData) -> bool {
+    data.is_innermost && data.depth > function.hot_depth
 }
 
 fn count_turns(function: &Function, counted: &Counted, definitions: &Definitions) -> Option<usize> {

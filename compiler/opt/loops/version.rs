@@ -16,6 +16,7 @@ use super::Nest;
 use super::counted::{Builder, Counted};
 use super::hoist::Homes;
 use super::vectorise::Vectorisable;
+use crate::mir::analysis::LoopData;
 use crate::mir::{
     Binary, Block, Comparison, Edge, Function, Instruction, Location, Operation, Terminator, Type, Value,
 };
@@ -44,14 +45,14 @@ struct RangeCheck {
 
 pub fn run(function: &mut Function, context: Context) -> bool {
     let block_count = function.blocks.len();
-    let Some(nest) = Nest::with_preheaders(function) else { return false };
+    let Some(nest) = Nest::with_preheaders_for(function, is_candidate) else { return false };
     let (homes, definitions) = (Homes::new(function), Definitions::new(function));
     let mut duplicator = Duplicator::default();
-    for (id, data) in nest.loops.loops.iter_enumerated().filter(|(_, data)| data.is_innermost) {
-        let instructions = || data.blocks.iter().flat_map(|&block| &function.blocks[block].instructions);
-        if instructions().nth(LARGEST_LOOP).is_some() || !instructions().all(is_simple) {
+    for (id, data) in nest.loops.loops.iter_enumerated() {
+        if !is_candidate(function, data) {
             continue;
         }
+        let instructions = || data.blocks.iter().flat_map(|&block| &function.blocks[block].instructions);
         let Some(counted) = Counted::new(function, &nest, &homes, &definitions, id) else { continue };
         let range_check = |instruction: &Instruction| range_check(instruction, &counted, &definitions);
         let checks: Vec<RangeCheck> = instructions().filter_map(range_check).collect();
@@ -74,6 +75,14 @@ pub fn run(function: &mut Function, context: Context) -> bool {
     }
     duplicator.finish(function);
     function.blocks.len() != block_count
+}
+
+fn is_candidate(function: &Function, data: &LoopData) -> bool {
+    let instructions = || data.blocks.iter().flat_map(|&block| &function.blocks[block].instructions);
+    data.is_innermost
+        && data.depth >= function.hot_depth
+        && instructions().nth(LARGEST_LOOP).is_none()
+        && instructions().all(is_simple)
 }
 
 fn is_simple(instruction: &Instruction) -> bool {

@@ -60,7 +60,7 @@ pub fn run(
     context: Context,
 ) -> bool {
     let dominators = Dominators::new(flow);
-    let instruction_count = function.blocks.iter().map(|block| block.instructions.len()).sum();
+    let instruction_count = function.instruction_count();
     let mut walk = Walk {
         definitions: Definitions::empty(function),
         context,
