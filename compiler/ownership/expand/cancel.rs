@@ -3,21 +3,25 @@
 //! Between the two the count is then one too low, which matters only to what can free the object or
 //! look at its count. So nothing between them may be a call, a `Detach` or another release.
 //!
-//! The release is often of an overwritten value. A borrowed load is still in the memory that it came
-//! from when it is retained, and that is how a swap comes to count nothing:
+//! The release is often of an overwritten value. If a load is still in the memory that it came from
+//! when that is overwritten, the two are the same, and that is how a swap comes to count nothing:
 //!
 //! ```text
 //! x = load a;  y = load b
 //! retain x;  retain y;  old = take a;  store a, y;  release old     (old is x)
 //! old = take b;  store b, x;  release old                           (old is y, even if a is b)
 //! ```
+//!
+//! That a load is borrowed doesn't show that it is still there: a store over nil or static data ends no
+//! borrow. So every store since the load is looked at.
 
 use index_vec::{IndexVec, index_vec};
 
+use crate::mir::analysis::ControlFlow;
 use crate::mir::{Address, Function, Instruction, Operation, Region, RegionSet, Value};
 use crate::ownership::{is_reference, nil_test};
 
-/// The most retains that wait for a release at once.
+/// The most retains that wait for a release at once, and the most loads that are followed.
 const PENDING_LIMIT: usize = 16;
 
 struct Pending {
@@ -30,25 +34,59 @@ struct Pending {
     taken: Option<Value>,
 }
 
+/// The references that are known to be still in the memory that they were loaded from.
+#[derive(Clone, Default)]
+struct Homes(Vec<(Value, Address)>);
+
+impl Homes {
+    fn of(&self, value: Value) -> Option<Address> {
+        self.0.iter().find(|each| each.0 == value).map(|each| each.1)
+    }
+
+    fn follow(
+        &mut self,
+        function: &Function,
+        operation: &Operation,
+        results: &[Value],
+        regions: &IndexVec<Region, RegionSet>,
+    ) {
+        match *operation {
+            Operation::Load(address) if is_reference(function, results[0]) => {
+                if self.0.len() == PENDING_LIMIT {
+                    self.0.remove(0);
+                }
+                self.0.push((results[0], address));
+            }
+            Operation::Store { value, .. } if !is_reference(function, value) => {}
+            Operation::Store { address, .. } | Operation::Take(address) => {
+                self.0.retain(|each| !may_overlap(each.1, address, regions));
+            }
+            Operation::Call { .. }
+            | Operation::CallIndirect { .. }
+            | Operation::CallOnStack { .. }
+            | Operation::Move { .. }
+            | Operation::Clear { .. } => self.0.clear(),
+            _ => {}
+        }
+    }
+}
+
 /// The results of retains must already have been replaced by their operands.
 pub fn cancel_pairs(
     function: &mut Function,
     roots: &IndexVec<Value, Value>,
     regions: &IndexVec<Region, RegionSet>,
 ) {
-    let mut homes: IndexVec<Value, Option<Address>> = index_vec![None; function.values.len()];
-    let mut retains: IndexVec<Value, u32> = index_vec![0; function.values.len()];
-    for instruction in function.instructions() {
-        match instruction.operation {
-            Operation::Load(address) => homes[instruction.results[0]] = Some(address),
-            Operation::Retain(value) => retains[roots[value]] += 1,
-            _ => {}
-        }
+    if !function.instructions().any(|instruction| matches!(instruction.operation, Operation::Retain(_))) {
+        return;
     }
-    // A second retain may be of the first one's result, and come after the memory has changed.
-    homes.iter_mut().zip(retains).filter(|(_, retains)| *retains != 1).for_each(|(home, _)| *home = None);
-
-    for block in function.blocks.indices() {
+    let flow = ControlFlow::new(function);
+    let mut homes_at_end = index_vec![Homes::default(); function.blocks.len()];
+    for &block in flow.reverse_postorder() {
+        let mut homes = match *flow.predecessors(block) {
+            [only] => homes_at_end[only].clone(),
+            _ => Homes::default(),
+        };
         let instructions = &function.blocks[block].instructions;
         let mut pending: Vec<Pending> = Vec::new();
         let mut cancelled = Vec::new();
@@ -58,12 +96,13 @@ pub fn cancel_pairs(
             if !matches!(operation, Operation::Release(_)) && std::mem::take(&mut has_released) {
                 pending.clear();
             }
+            homes.follow(function, operation, results, regions);
             match *operation {
                 Operation::Retain(value) if pending.len() < PENDING_LIMIT => {
                     pending.push(Pending {
                         index,
                         object: roots[value],
-                        home: homes[roots[value]],
+                        home: homes.of(roots[value]),
                         taken: None,
                     });
                 }
@@ -86,6 +125,9 @@ pub fn cancel_pairs(
                         each.home.take_if(|home| may_overlap(*home, address, regions));
                     }
                 }
+                Operation::Move { .. } | Operation::Clear { .. } => {
+                    pending.iter_mut().for_each(|each| each.home = None);
+                }
                 Operation::Call { .. }
                 | Operation::CallIndirect { .. }
                 | Operation::CallOnStack { .. }
@@ -96,6 +138,7 @@ pub fn cancel_pairs(
             }
         }
 
+        homes_at_end[block] = homes;
         cancelled.sort_unstable();
         let mut indices = 0..;
         let is_kept =
