@@ -1,58 +1,17 @@
 //! Builds the programs under test once in each way, and runs lines of shell that use them.
 
 use std::fs;
-use std::path::{Path, PathBuf};
-use std::process::Command;
 use std::sync::LazyLock;
 
-use crate::machines;
-use crate::sandbox::{ORIC, Outcome, Sandbox};
+use crate::builds::Build;
+use crate::sandbox::Sandbox;
 
 /// The name of each program in the shell, and its source.
 const PROGRAMS: [(&str, &str); 3] =
     [("orbit", "examples/orbit"), ("moon", "examples/moon"), ("json", "tests/encodings/json.ori")];
 
-/// The programs as built in one way.
-pub struct Build {
-    /// Shell functions that run them.
-    definitions: String,
-}
-
-impl Build {
-    fn new(way: &str, option: Option<&str>, emulator: &str) -> Build {
-        let folder = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("encodings").join(way);
-        fs::create_dir_all(&folder).unwrap();
-        let definitions = PROGRAMS.map(|(name, source)| {
-            let program = folder.join(name);
-            compile(source, option, &program);
-            format!("{name}() {{ {emulator} '{}' \"$@\"; }}\n", program.display())
-        });
-        Build { definitions: definitions.concat() }
-    }
-
-    /// Runs a line of shell in which `orbit`, `moon` and `json` are commands.
-    pub fn run(&self, sandbox: &Sandbox, line: &str) -> Outcome {
-        sandbox.shell(&format!("{}{line}", self.definitions))
-    }
-}
-
-fn compile(source: &str, option: Option<&str>, program: &Path) {
-    let mut command = Command::new(ORIC);
-    command.current_dir(env!("CARGO_MANIFEST_DIR")).args(["build", "--strict", source]).args(option);
-    let output = command.arg("-o").arg(program).output().unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-}
-
 pub fn builds() -> &'static [Build] {
-    static BUILDS: LazyLock<Vec<Build>> = LazyLock::new(|| {
-        let mut builds =
-            vec![Build::new("native", None, ""), Build::new("check_memory", Some("--check-memory"), "")];
-        if machines::can_use(&machines::emulator()) {
-            let target = format!("--target={}", machines::foreign_target());
-            builds.push(Build::new("foreign", Some(&target), &machines::emulator()));
-        }
-        builds
-    });
+    static BUILDS: LazyLock<Vec<Build>> = LazyLock::new(|| Build::in_each_way(&PROGRAMS));
     &BUILDS
 }
 

@@ -1,6 +1,8 @@
 //! Tests of `examples/orbit` and `examples/moon`, and through them of `std/encoding`, as built for both
 //! targets and with `--check-memory`.
 
+#[path = "../support/builds.rs"]
+mod builds;
 mod commands;
 #[path = "../random/dice.rs"]
 #[expect(dead_code, reason = "the random programs use the rest")]

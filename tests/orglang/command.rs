@@ -1,48 +1,15 @@
 //! Builds `org` once in each way, and runs programs with it.
 
-use std::fs;
-use std::path::PathBuf;
-use std::process::Command;
 use std::sync::LazyLock;
 
-use crate::machines;
-use crate::sandbox::{ORIC, Outcome, Sandbox};
+use crate::builds::Build;
+use crate::sandbox::Sandbox;
 
 pub const RUN: &str = "org run main.org";
 
-pub struct Build {
-    /// A shell function that runs it.
-    definition: String,
-}
-
-impl Build {
-    fn new(way: &str, option: Option<&str>, emulator: &str) -> Build {
-        let folder = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("orglang");
-        fs::create_dir_all(&folder).unwrap();
-        let program = folder.join(way);
-        let mut command = Command::new(ORIC);
-        command.current_dir(env!("CARGO_MANIFEST_DIR")).args(["build", "--strict", "examples/orglang"]);
-        let output = command.args(option).arg("-o").arg(&program).output().unwrap();
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        Build { definition: format!("org() {{ {emulator} '{}' \"$@\"; }}\n", program.display()) }
-    }
-
-    /// Runs a line of shell in which `org` is a command.
-    pub fn run(&self, sandbox: &Sandbox, line: &str) -> Outcome {
-        sandbox.shell(&format!("{}{line}", self.definition))
-    }
-}
-
 fn builds() -> &'static [Build] {
-    static BUILDS: LazyLock<Vec<Build>> = LazyLock::new(|| {
-        let mut builds =
-            vec![Build::new("native", None, ""), Build::new("check_memory", Some("--check-memory"), "")];
-        if machines::can_use(&machines::emulator()) {
-            let target = format!("--target={}", machines::foreign_target());
-            builds.push(Build::new("foreign", Some(&target), &machines::emulator()));
-        }
-        builds
-    });
+    static BUILDS: LazyLock<Vec<Build>> =
+        LazyLock::new(|| Build::in_each_way(&[("org", "examples/orglang")]));
     &BUILDS
 }
 

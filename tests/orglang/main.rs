@@ -1,5 +1,7 @@
 //! Tests of `examples/orglang`, as built for both targets and with `--check-memory`.
 
+#[path = "../support/builds.rs"]
+mod builds;
 mod command;
 mod flows;
 mod lexical;
