@@ -77,6 +77,8 @@ pub struct Context<'a> {
     pub outer_frames: Vec<Frame<'a>>,
     pub references: Vec<Reference>,
     pub iota: Option<usize>,
+    /// The expression in hand is an array's length, or a position in a literal.
+    pub is_in_constant_index: bool,
     /// In a top-level statement, its position among the package's steps.
     pub statement_position: Option<usize>,
     /// Counts calls, so that `len` can tell whether its operand made one.
@@ -100,6 +102,7 @@ impl Context<'_> {
             outer_frames: Vec::new(),
             references: Vec::new(),
             iota: None,
+            is_in_constant_index: false,
             statement_position: None,
             call_count: 0,
             is_trial: false,

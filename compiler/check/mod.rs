@@ -9,6 +9,7 @@
 mod checker;
 mod constant;
 mod declarations;
+pub mod effects;
 mod expressions;
 mod frame;
 mod names;
@@ -94,6 +95,23 @@ impl Program<'_> {
         self.checker
             .runtime_type(name, type_arguments)
             .unwrap_or_else(|| panic!("the runtime has no type `{name}`"))
+    }
+
+    /// The value of an integer constant of the runtime package.
+    #[cfg(test)]
+    pub fn runtime_constant(&mut self, name: &str) -> Option<i128> {
+        let names::Entity::Constant(id) =
+            self.checker.find_in_package(self.checker.packages.runtime, name)?
+        else {
+            return None;
+        };
+        use declarations::constants::ConstantValue::{Typed, Untyped};
+        match self.checker.constant_value(id)? {
+            Typed(typed::Constant::Integer(value), _) | Untyped(constant::Exact::Small(value), _) => {
+                Some(value)
+            }
+            _ => None,
+        }
     }
 
     /// The function by which a type that is not an interface provides a method of an interface, if

@@ -133,7 +133,8 @@ pub enum Target {
     /// Each execution makes a new variable.
     Declare(LocalId),
     /// A `Local`, `Global`, `Dereference` or `MapIndex`, an `Index` of a slice, or a `Field` or
-    /// array `Index` of any of these.
+    /// array `Index` of any of these. Like the target of an `Update`, it has no effects: its calls
+    /// are saved in locals beforehand.
     Place(Expression),
 }
 
@@ -295,8 +296,8 @@ pub enum ExpressionKind {
     /// `v, ok := x.(T)`: a tuple of the value and a bool.
     TryAssert(Box<Expression>),
     /// Runs the statements, in the enclosing scope, and then yields the values: as a tuple unless
-    /// there is exactly one. It spells out `f(g())`, conversions of several results, method values
-    /// and `try`, whose statements may return.
+    /// there is exactly one. It spells out `f(g())`, conversions of several results, method values,
+    /// the calls in an assignment's targets, and `try`, whose statements may return.
     Sequence {
         statements: Vec<Statement>,
         values: Vec<Expression>,

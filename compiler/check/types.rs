@@ -3,6 +3,9 @@
 //! Generic code is checked once per set of type arguments, so no type of the typed program
 //! mentions a type parameter. Only while inferring those arguments does the checker use *open*
 //! types, in which a named placeholder stands for each parameter.
+//!
+//! Struct tags are part of a type's identity, but types that differ only in tags are *alike*: they
+//! are assignable to each other, and can name the same memory.
 
 use std::sync::Arc;
 
@@ -66,6 +69,14 @@ pub struct Field {
     pub name: MemberName,
     pub ty: Type,
     pub is_embedded: bool,
+    /// Never empty.
+    pub tag: Option<Arc<[u8]>>,
+}
+
+impl Field {
+    pub fn plain(name: MemberName, ty: Type) -> Field {
+        Field { name, ty, is_embedded: false, tag: None }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -96,8 +107,16 @@ pub struct NamedType {
     /// `None` for `error`.
     pub package: Option<PackageId>,
     pub arguments: Vec<Type>,
+    /// Those of the generic function in which it is declared.
+    pub outer_arguments: Vec<Type>,
     /// Never itself named.
     pub underlying: Type,
+}
+
+impl NamedType {
+    pub(super) fn predeclared(name: Name, underlying: Type) -> NamedType {
+        NamedType { name, package: None, arguments: Vec::new(), outer_arguments: Vec::new(), underlying }
+    }
 }
 
 pub struct Types {
@@ -105,6 +124,8 @@ pub struct Types {
     interned: FxHashMap<TypeKind, Type>,
     named: IndexVec<NamedId, NamedType>,
     mentions: IndexVec<Type, Mentions>,
+    /// For each type, the one that stands for all that are alike.
+    untagged: IndexVec<Type, Type>,
 }
 
 /// What occurs in a type as it is written, without looking at the definitions of named types.
@@ -180,6 +201,41 @@ impl TypeKind {
             _ => SmallVec::new(),
         }
     }
+
+    pub(super) fn map_parts(self, change: &mut impl FnMut(Type) -> Type) -> TypeKind {
+        let mut change_field = |field: &Field| Field { ty: change(field.ty), ..field.clone() };
+        match self {
+            TypeKind::Struct(fields) => TypeKind::Struct(fields.iter().map(change_field).collect()),
+            TypeKind::Sum(variants) => {
+                let change_variant = |variant: &Variant| Variant {
+                    name: variant.name.clone(),
+                    fields: variant.fields.iter().map(&mut change_field).collect(),
+                };
+                TypeKind::Sum(variants.iter().map(change_variant).collect())
+            }
+            TypeKind::Pointer(target) => TypeKind::Pointer(change(target)),
+            TypeKind::Slice(element) => TypeKind::Slice(change(element)),
+            TypeKind::Array { element, length } => TypeKind::Array { element: change(element), length },
+            TypeKind::Map { key, value } => TypeKind::Map { key: change(key), value: change(value) },
+            TypeKind::Function(signature) => {
+                let mut signature = (*signature).clone();
+                signature
+                    .parameters
+                    .iter_mut()
+                    .chain(&mut signature.results)
+                    .for_each(|ty| *ty = change(*ty));
+                TypeKind::Function(signature.into())
+            }
+            TypeKind::Interface(methods) => TypeKind::Interface(
+                methods
+                    .iter()
+                    .map(|method| Method { name: method.name.clone(), ty: change(method.ty) })
+                    .collect(),
+            ),
+            TypeKind::Tuple(parts) => TypeKind::Tuple(parts.iter().copied().map(change).collect()),
+            _ => self,
+        }
+    }
 }
 
 impl Default for Types {
@@ -189,6 +245,7 @@ impl Default for Types {
             interned: FxHashMap::default(),
             named: IndexVec::new(),
             mentions: IndexVec::new(),
+            untagged: IndexVec::new(),
         };
         for kind in basic_kinds() {
             types.intern(kind);
@@ -206,6 +263,8 @@ impl Types {
             TypeKind::Named(id) => SmallVec::from_slice(&self.named[id].arguments),
             _ => kind.parts(),
         };
+        let untagged = self.without_tags(&kind, &parts).map(|kind| self.intern(kind));
+        self.untagged.push(untagged.unwrap_or(self.kinds.next_idx()));
         self.mentions.push(Mentions {
             invalid: kind == TypeKind::Invalid || parts.iter().any(|&part| self.mentions[part].invalid),
             placeholder: parts.iter().any(|&part| self.is_open(part)),
@@ -214,6 +273,32 @@ impl Types {
         let ty = self.kinds.push(kind.clone());
         self.interned.insert(kind, ty);
         ty
+    }
+
+    /// `None` if there are no tags to remove.
+    fn without_tags(&self, kind: &TypeKind, parts: &[Type]) -> Option<TypeKind> {
+        let untagged = &mut |part| self.untagged(part);
+        match kind {
+            TypeKind::Named(_) => None,
+            TypeKind::Struct(fields) if fields.iter().any(|field| field.tag.is_some()) => {
+                let strip = |field: &Field| Field { ty: untagged(field.ty), tag: None, ..field.clone() };
+                Some(TypeKind::Struct(fields.iter().map(strip).collect()))
+            }
+            _ => parts.iter().any(|&part| untagged(part) != part).then(|| kind.clone().map_parts(untagged)),
+        }
+    }
+
+    pub fn untagged(&self, ty: Type) -> Type {
+        self.untagged[ty]
+    }
+
+    pub fn are_alike(&self, first: Type, second: Type) -> bool {
+        self.untagged(first) == self.untagged(second)
+    }
+
+    /// Whether the underlying types are alike, so that converting changes nothing.
+    pub fn have_same_structure(&self, first: Type, second: Type) -> bool {
+        self.are_alike(self.underlying(first), self.underlying(second))
     }
 
     pub fn kind(&self, ty: Type) -> &TypeKind {
@@ -244,13 +329,17 @@ impl Types {
         self.intern(TypeKind::Named(id))
     }
 
+    /// Makes a new instance of a generic type alike to an earlier one.
+    pub(super) fn liken(&mut self, instance: Type, earlier: Type) {
+        self.untagged[instance] = earlier;
+    }
+
     pub(super) fn define(&mut self, id: NamedId, underlying: Type) {
         self.named[id].underlying = underlying;
     }
 
     pub(super) fn declare_placeholder(&mut self, name: Name) -> Type {
-        let ty =
-            self.declare(NamedType { name, package: None, arguments: Vec::new(), underlying: Type::ANY });
+        let ty = self.declare(NamedType::predeclared(name, Type::ANY));
         self.mentions[ty].placeholder = true;
         ty
     }

@@ -14,7 +14,7 @@ use super::dwarf::{CodeMap, Positions};
 use super::isolate::isolate_fixed_registers;
 use super::trace::{FrameId, Frames};
 use super::translate::translate;
-use super::{FunctionTooLarge, Program};
+use super::{Program, TooLarge};
 use crate::fault;
 use crate::mir::Function;
 use crate::mir::analysis::ControlFlow;
@@ -43,10 +43,10 @@ pub struct Relocation {
     pub addend: i64,
 }
 
-type Job<T> = fn(&Program, &Function, &mut Context) -> Result<T, FunctionTooLarge>;
+type Job<T> = fn(&Program, &Function, &mut Context) -> Result<T, TooLarge>;
 
 /// Gives the result of `job` for each of the inventory's functions, in its order.
-pub fn each_function<T: Send>(program: &Program, job: Job<T>) -> Result<Vec<T>, FunctionTooLarge> {
+pub fn each_function<T: Send>(program: &Program, job: Job<T>) -> Result<Vec<T>, TooLarge> {
     let functions = program.inventory.functions.iter().map(|&id| &program.module.functions[id]);
     // Largest first, so that no thread starts a long one when the others are nearly done.
     let mut queue: Vec<_> = functions.enumerate().collect();
@@ -74,7 +74,7 @@ pub fn machine_code(
     program: &Program,
     function: &Function,
     context: &mut Context,
-) -> Result<MachineCode, FunctionTooLarge> {
+) -> Result<MachineCode, TooLarge> {
     let (frames, positions) = translate(program, function, &mut context.func);
     let code = compile(program, function, context)?;
     Ok(MachineCode {
@@ -91,11 +91,11 @@ pub fn compile(
     program: &Program,
     function: &Function,
     context: &mut Context,
-) -> Result<CompiledCode, FunctionTooLarge> {
+) -> Result<CompiledCode, TooLarge> {
     match run_cranelift(program, function, context) {
         Ok(code) => Ok(code),
         Err(CodegenError::ImplLimitExceeded | CodegenError::CodeTooLarge) => {
-            Err(FunctionTooLarge { name: function.name.clone() })
+            Err(TooLarge::Function(function.name.clone()))
         }
         Err(error) => panic!("Cranelift rejected a function:\n{}", pretty_error(&context.func, error)),
     }

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::stubs::Stub;
-use crate::mir::{Constant, Function, FunctionId, Module, Operation, Symbol};
+use crate::mir::{Constant, Function, FunctionId, Module, Operation, Symbol, arithmetic};
 
 /// Something with an address in the object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -63,7 +63,27 @@ impl Inventory {
         self.items.extend(function.instructions().filter_map(|instruction| match &instruction.operation {
             Operation::SystemCall(_) => Some(Item::Stub(Stub::SystemCall)),
             Operation::CallOnStack { .. } => Some(Item::Stub(Stub::CallOnStack)),
-            other => other.named_function().map(Item::function),
+            other @ (arithmetic!()
+            | Operation::Offset { .. }
+            | Operation::Load(_)
+            | Operation::Store { .. }
+            | Operation::Take(_)
+            | Operation::Move { .. }
+            | Operation::Clear { .. }
+            | Operation::Allocate { .. }
+            | Operation::StackSlot { .. }
+            | Operation::Destroy { .. }
+            | Operation::Expose(_)
+            | Operation::Detach(_)
+            | Operation::Attach(_)
+            | Operation::KeepAlive(_)
+            | Operation::Mirror { .. }
+            | Operation::Retain(_)
+            | Operation::Release(_)
+            | Operation::Call { .. }
+            | Operation::CallIndirect { .. }
+            | Operation::Check { .. }
+            | Operation::FramePointer) => other.named_function().map(Item::function),
         }));
         function.for_each_operand(|value| match function.values[value].constant {
             Some(Constant::Address(symbol)) => _ = self.items.insert(Item::Symbol(symbol)),

@@ -6,14 +6,10 @@ use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget};
 
 use super::compile::compile;
 use super::translate::translate;
-use super::{FunctionTooLarge, Listing, Program};
+use super::{Listing, Program, TooLarge};
 use crate::mir::Function;
 
-pub fn text(
-    program: &Program,
-    function: &Function,
-    context: &mut Context,
-) -> Result<String, FunctionTooLarge> {
+pub fn text(program: &Program, function: &Function, context: &mut Context) -> Result<String, TooLarge> {
     translate(program, function, &mut context.func);
     if program.listing == Some(Listing::Clif) {
         context.func.name = UserFuncName::testcase(&function.name);

@@ -56,18 +56,34 @@ pub enum Listing {
 }
 
 #[derive(Debug)]
-pub struct FunctionTooLarge {
-    name: String,
+pub enum TooLarge {
+    Function(String),
+    /// There are more destructors than an object's header can number.
+    Program,
 }
 
-impl fmt::Display for FunctionTooLarge {
+impl fmt::Display for TooLarge {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "the function `{}` is too large to compile; split it up", self.name)
+        match self {
+            TooLarge::Function(name) => {
+                write!(formatter, "the function `{name}` is too large to compile; split it up")
+            }
+            TooLarge::Program => write!(
+                formatter,
+                "the program allocates more than {MOST_DESTRUCTORS} types that hold references"
+            ),
+        }
     }
 }
 
-pub fn compile(module: &Module, sources: &Sources, options: Options) -> Result<Object, FunctionTooLarge> {
+/// Neither 0 nor the highest number is a destructor's.
+const MOST_DESTRUCTORS: usize = (1 << crate::mir::DESTRUCTOR_BITS) - 2;
+
+pub fn compile(module: &Module, sources: &Sources, options: Options) -> Result<Object, TooLarge> {
     let program = Program::new(module, sources, options, None);
+    if program.inventory.destructors.len() > MOST_DESTRUCTORS {
+        return Err(TooLarge::Program);
+    }
     let functions = compile::each_function(&program, compile::machine_code)?;
     Ok(object::write(&program, &functions))
 }
@@ -77,7 +93,7 @@ pub fn list(
     sources: &Sources,
     options: Options,
     listing: Listing,
-) -> Result<String, FunctionTooLarge> {
+) -> Result<String, TooLarge> {
     let program = Program::new(module, sources, options, Some(listing));
     Ok(compile::each_function(&program, listing::text)?.join("\n"))
 }

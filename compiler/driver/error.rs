@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::{fmt, io};
 
-use crate::codegen::FunctionTooLarge;
+use crate::codegen::TooLarge;
 use crate::link::LinkError;
 use crate::target::Target;
 
@@ -28,7 +28,7 @@ pub enum Error {
     OutputIsFolder {
         path: PathBuf,
     },
-    Codegen(FunctionTooLarge),
+    Codegen(TooLarge),
     Link(LinkError),
     NoCCompiler {
         command: String,

@@ -1,6 +1,8 @@
 //! Loads packages and runs the phases in order.
 
 mod c_linker;
+#[cfg(test)]
+mod contract_tests;
 mod depfile;
 pub mod documentation;
 mod error;

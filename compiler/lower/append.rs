@@ -3,8 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::Lowerer;
-use super::effects::has_effects;
 use super::memory::{Before, Memory, Operand};
+use super::runtime::Runtime;
+use crate::check::effects::has_effects;
 use crate::check::typed::{Builtin, Expression};
 use crate::check::types::{Type, TypeKind};
 use crate::mir::{self, Binary, Comparison, Operation, Value, Values};
@@ -31,8 +32,8 @@ impl Lowerer<'_, '_> {
         let arguments: Values = slice.values().iter().chain(more.values()).copied().collect();
         let is_text = more.values().len() == 2;
         Operand::Scalars(match is_text {
-            true => self.call_runtime("appendText", &[], &arguments),
-            false => self.call_runtime("appendSlice", &[self.element_type(ty)], &arguments),
+            true => self.call_runtime(Runtime::AppendText, &[], &arguments),
+            false => self.call_runtime(Runtime::AppendSlice, &[self.element_type(ty)], &arguments),
         })
     }
 
@@ -46,7 +47,7 @@ impl Lowerer<'_, '_> {
     fn grow(&mut self, element: Type, slice: &Operand, extra: usize) -> [Value; 2] {
         let [elements, length, capacity] = slice.parts();
         let extra = self.builder.integer(extra as u64);
-        let grown = self.call_runtime("growSlice", &[element], &[elements, length, capacity, extra]);
+        let grown = self.call_runtime(Runtime::GrowSlice, &[element], &[elements, length, capacity, extra]);
         [grown[0], grown[2]]
     }
 

@@ -4,6 +4,7 @@ use smallvec::smallvec;
 
 use super::Lowerer;
 use super::memory::Operand;
+use super::runtime::Runtime;
 use crate::check::types::{IntegerType, Type, TypeKind};
 use crate::mir::{self, Binary, Comparison, Unary, Value};
 use crate::source::Origin;
@@ -117,13 +118,13 @@ impl Lowerer<'_, '_> {
         let [left, right] = [left, right].map(|value| self.builder.resize(value, mir::Type::I64, is_signed));
         let symbol = self.builder.constant(mir::Type::I8, u64::from(operator.spelling().as_bytes()[0]));
         let is_signed = self.builder.boolean(is_signed);
-        self.check(fits, "panicOverflow", &[left, symbol, right, is_signed]);
+        self.check(fits, Runtime::PanicOverflow, &[left, symbol, right, is_signed]);
     }
 
     fn divide(&mut self, operator: BinaryOperator, left: Value, right: Value, is_signed: bool) -> Value {
         let is_quotient = operator == BinaryOperator::Divide;
         let is_allowed = self.builder.compare_with(Comparison::NotEqual, right, 0);
-        self.check(is_allowed, "panicDivision", &[]);
+        self.check(is_allowed, Runtime::PanicDivision, &[]);
         if !is_signed {
             let operation = if is_quotient { Binary::UnsignedDivide } else { Binary::UnsignedRemainder };
             return self.builder.binary(operation, left, right);
@@ -158,7 +159,7 @@ impl Lowerer<'_, '_> {
         let count = self.builder.resize(count, mir::Type::I64, is_count_signed);
         if is_count_signed {
             let is_allowed = self.builder.is_not_negative(count);
-            self.check(is_allowed, "panicNegativeShift", &[count]);
+            self.check(is_allowed, Runtime::PanicNegativeShift, &[count]);
         }
         let ty = self.builder.type_of(value);
         let width = 8 * ty.size();

@@ -1,12 +1,12 @@
-//! Assignments. One runs the calls in its targets, then its right side, then locates its targets,
-//! and only then stores.
+//! Assignments. One evaluates its right side, then locates its targets, which hold no calls, and only
+//! then stores.
 
 use super::Lowerer;
-use super::effects::{for_each_operand, has_effects, is_call, is_same};
 use super::maps::Map;
 use super::memory::{Memory, Operand};
 use super::place::Place;
 use super::strings::concatenated;
+use crate::check::effects::{has_effects, is_same};
 use crate::check::typed::{Builtin, Expression, ExpressionKind, Target};
 use crate::check::types::{Type, TypeKind};
 use crate::mir::Value;
@@ -40,7 +40,6 @@ impl Lowerer<'_, '_> {
         if let ([Target::Place(target)], [value]) = (targets, values) {
             return self.assign_one(target, value);
         }
-        places().for_each(|place| self.run_calls_in(place));
         let operands = self.evaluate_list(values);
         let located: Vec<Located> = places().map(|place| self.locate(place)).collect();
         let mut located = located.into_iter();
@@ -60,7 +59,6 @@ impl Lowerer<'_, '_> {
         if self.assign_in_place(target, value) {
             return;
         }
-        self.run_calls_in(target);
         if matches!(value.kind, ExpressionKind::Zero) && self.layout(target.ty).is_large() {
             let memory = self.locate_memory(target);
             return self.store_zero(memory, target.ty);
@@ -104,7 +102,6 @@ impl Lowerer<'_, '_> {
     }
 
     pub(super) fn update(&mut self, target: &Expression, operator: BinaryOperator, value: &Expression) {
-        self.run_calls_in(target);
         if *self.structure(target.ty) == TypeKind::String {
             return self.append_strings(target, &concatenated(value));
         }
@@ -113,20 +110,6 @@ impl Lowerer<'_, '_> {
         let left = self.read(&place, target.ty).scalar();
         let result = self.arithmetic(operator, (left, target.ty), (right, value.ty));
         self.write(&place, target.ty, &Operand::one(result));
-    }
-
-    /// Evaluates the calls in a target, and keeps their values for when it is located.
-    fn run_calls_in(&mut self, expression: &Expression) {
-        let is_conditional = matches!(
-            expression.kind,
-            ExpressionKind::Binary { operator: BinaryOperator::And | BinaryOperator::Or, .. }
-        );
-        if is_call(expression) || (is_conditional && has_effects(expression)) {
-            let operand = self.evaluate(expression);
-            self.frame.evaluated.insert(expression, operand);
-        } else {
-            for_each_operand(expression, &mut |operand| self.run_calls_in(operand));
-        }
     }
 
     pub(super) fn is_in_map(&self, target: &Expression) -> bool {

@@ -2,6 +2,7 @@
 
 use super::Lowerer;
 use super::memory::{Before, Memory, Operand};
+use super::runtime::Runtime;
 use crate::check::typed::{Builtin, Expression};
 use crate::check::types::{Type, TypeKind};
 use crate::mir::{self, Terminator, Unary, Value};
@@ -21,7 +22,8 @@ impl Lowerer<'_, '_> {
             Builtin::MakeSlice => {
                 let length = self.word(&arguments[0]);
                 let capacity = arguments.get(1).map_or(length, |capacity| self.word(capacity));
-                let slice = self.call_runtime("makeSlice", &[self.element_type(ty)], &[length, capacity]);
+                let slice =
+                    self.call_runtime(Runtime::MakeSlice, &[self.element_type(ty)], &[length, capacity]);
                 return Some(Operand::of(&[slice[0], length, capacity]));
             }
             Builtin::MakeMap => {
@@ -35,7 +37,7 @@ impl Lowerer<'_, '_> {
         let values: Vec<Value> = operands.iter().flat_map(Operand::values).copied().collect();
         let first_type = arguments.first().map_or(ty, |first| first.ty);
         let is_text = |index: usize| *self.structure(arguments[index].ty) == TypeKind::String;
-        let (name, type_arguments): (&'static str, Vec<Type>) = match builtin {
+        let (name, type_arguments): (Runtime, Vec<Type>) = match builtin {
             Builtin::Append => return Some(self.append(ty, &operands[0], &operands[1..])),
             Builtin::AppendAll => return Some(self.append_all(ty, &operands[0], &operands[1])),
             Builtin::Min | Builtin::Max => {
@@ -45,7 +47,7 @@ impl Lowerer<'_, '_> {
             }
             Builtin::Assert => {
                 let text = operands.get(1).cloned().unwrap_or_else(|| self.string_constant(b""));
-                self.check(values[0], "panicAssertion", text.values());
+                self.check(values[0], Runtime::PanicAssertion, text.values());
                 return None;
             }
             Builtin::RequireValue => {
@@ -56,23 +58,23 @@ impl Lowerer<'_, '_> {
                 self.print(arguments, &operands);
                 return None;
             }
-            Builtin::Copy if is_text(1) => ("copyText", vec![]),
-            Builtin::Copy => ("copySlice", vec![self.element_type(first_type)]),
-            Builtin::Delete => ("mapDelete", self.entry_types(first_type).into()),
+            Builtin::Copy if is_text(1) => (Runtime::CopyText, vec![]),
+            Builtin::Copy => (Runtime::CopySlice, vec![self.element_type(first_type)]),
+            Builtin::Delete => (Runtime::MapDelete, self.entry_types(first_type).into()),
             Builtin::Clear => match *self.structure(first_type) {
-                TypeKind::Slice(element) => ("clearSlice", vec![element]),
-                _ => ("mapClear", self.entry_types(first_type).into()),
+                TypeKind::Slice(element) => (Runtime::ClearSlice, vec![element]),
+                _ => (Runtime::MapClear, self.entry_types(first_type).into()),
             },
-            Builtin::Panic => (if is_text(0) { "panicText" } else { "panicValue" }, vec![]),
-            Builtin::PrintAll => ("printAll", vec![]),
-            Builtin::Error => ("newError", vec![]),
+            Builtin::Panic => (if is_text(0) { Runtime::PanicText } else { Runtime::PanicValue }, vec![]),
+            Builtin::PrintAll => (Runtime::PrintAll, vec![]),
+            Builtin::Error => (Runtime::NewError, vec![]),
             Builtin::Length | Builtin::Capacity | Builtin::MakeSlice | Builtin::MakeMap => {
                 unreachable!("handled above")
             }
         };
         let results = self.call_runtime(name, &type_arguments, &values);
         if builtin == Builtin::Panic {
-            self.prolong_mirrored();
+            self.prolong_all();
             self.builder.terminate(Terminator::Unreachable);
         }
         (!results.is_empty()).then_some(Operand::Scalars(results))
@@ -85,11 +87,11 @@ impl Lowerer<'_, '_> {
         }
         for (position, (argument, operand)) in arguments.iter().zip(operands).enumerate() {
             if position > 0 {
-                self.call_runtime("printSpace", &[], &[]);
+                self.call_runtime(Runtime::PrintSpace, &[], &[]);
             }
             self.print_basic(operand, argument.ty);
         }
-        self.call_runtime("printNewline", &[], &[]);
+        self.call_runtime(Runtime::PrintNewline, &[], &[]);
     }
 
     fn prints_directly(&mut self, ty: Type) -> bool {
@@ -101,22 +103,26 @@ impl Lowerer<'_, '_> {
     fn print_basic(&mut self, operand: &Operand, ty: Type) {
         let first = operand.values()[0];
         match *self.structure(ty) {
-            TypeKind::String => self.call_runtime("printString", &[], operand.values()),
-            TypeKind::Bool => self.call_runtime("printBool", &[], &[first]),
+            TypeKind::String => self.call_runtime(Runtime::PrintString, &[], operand.values()),
+            TypeKind::Bool => self.call_runtime(Runtime::PrintBool, &[], &[first]),
             TypeKind::Integer(integer) => {
                 let wide = self.builder.resize(first, mir::Type::I64, integer.is_signed);
-                self.call_runtime(if integer.is_signed { "printInt" } else { "printUint" }, &[], &[wide])
+                self.call_runtime(
+                    if integer.is_signed { Runtime::PrintInt } else { Runtime::PrintUint },
+                    &[],
+                    &[wide],
+                )
             }
             TypeKind::Float32 => {
                 let arguments = [
                     self.builder.convert(Unary::ResizeFloat, first, mir::Type::F64),
                     self.builder.integer(32),
                 ];
-                self.call_runtime("printFloat", &[], &arguments)
+                self.call_runtime(Runtime::PrintFloat, &[], &arguments)
             }
             _ => {
                 let bits = self.builder.integer(64);
-                self.call_runtime("printFloat", &[], &[first, bits])
+                self.call_runtime(Runtime::PrintFloat, &[], &[first, bits])
             }
         };
     }
@@ -130,6 +136,6 @@ impl Lowerer<'_, '_> {
             let memory = self.element_memory(Memory::aggregate(list), Type::ANY, position);
             self.store(memory, Type::ANY, &value, Before::Zero);
         }
-        self.call_runtime("printAll", &[], &[list, count, count]);
+        self.call_runtime(Runtime::PrintAll, &[], &[list, count, count]);
     }
 }

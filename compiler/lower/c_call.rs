@@ -6,6 +6,7 @@
 
 use super::Lowerer;
 use super::memory::{Before, Memory, Operand};
+use super::runtime::Runtime;
 use crate::check::types::{Type, TypeKind};
 use crate::mir::{self, Comparison, FunctionId, Operation, Signature, Value, Values};
 use crate::source::Origin;
@@ -59,12 +60,12 @@ impl Lowerer<'_, '_> {
             });
         }
         if self.functions[function].origin != Origin::Runtime {
-            self.call_runtime("enterC", &[], &[]);
+            self.call_runtime(Runtime::EnterC, &[], &[]);
         }
         let mut returned = self.call_function(function, &arguments);
         if let [ty] = *results {
             returned[0] = match self.structure(ty) {
-                TypeKind::Pointer(_) => self.call_runtime("pointerFromC", &[], &returned)[0],
+                TypeKind::Pointer(_) => self.call_runtime(Runtime::PointerFromC, &[], &returned)[0],
                 TypeKind::Bool => self.builder.compare_with(Comparison::NotEqual, returned[0], 0),
                 _ => returned[0],
             };
@@ -78,7 +79,7 @@ impl Lowerer<'_, '_> {
         match self.structure(ty).clone() {
             TypeKind::Pointer(_) => {
                 let address = [base, self.builder.integer(memory.offset)];
-                let before = self.call_runtime("pointerSeenByC", &[], &address)[0];
+                let before = self.call_runtime(Runtime::PointerSeenByC, &[], &address)[0];
                 found.push(ExposedPointer { memory, ty, address, before });
             }
             TypeKind::Struct(fields) if self.layout(ty).has_references => {
@@ -94,13 +95,17 @@ impl Lowerer<'_, '_> {
     fn count_assignments(&mut self, exposed: &[ExposedPointer]) {
         let mut assignments = Vec::new();
         for pointer in exposed {
-            let after = self.call_runtime("pointerSeenByC", &[], &pointer.address)[0];
+            let after = self.call_runtime(Runtime::PointerSeenByC, &[], &pointer.address)[0];
             let has_changed = self.builder.compare(Comparison::NotEqual, pointer.before, after);
-            assignments.push((pointer, has_changed, self.call_runtime("pointerFromC", &[], &[after])[0]));
+            assignments.push((
+                pointer,
+                has_changed,
+                self.call_runtime(Runtime::PointerFromC, &[], &[after])[0],
+            ));
         }
         for &(&ExposedPointer { address: [base, offset], before, .. }, has_changed, _) in &assignments {
             self.when(has_changed, |this| {
-                _ = this.call_runtime("restorePointer", &[], &[base, offset, before])
+                _ = this.call_runtime(Runtime::RestorePointer, &[], &[base, offset, before])
             });
         }
         for (pointer, has_changed, value) in assignments {

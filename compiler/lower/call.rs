@@ -8,6 +8,7 @@
 use super::Lowerer;
 use super::frame::take;
 use super::memory::Operand;
+use super::runtime::{Intrinsic, Runtime};
 use crate::check::typed::{Body, Callee, Expression};
 use crate::check::types::Type;
 use crate::mir::{self, FunctionId, Operation, Signature, Value, Values};
@@ -66,7 +67,8 @@ impl Lowerer<'_, '_> {
                 let function = self.checked_function(*id);
                 match function.as_deref().map(|function| &function.body) {
                     Some(Body::Intrinsic { name, type_arguments }) => {
-                        self.intrinsic(name, type_arguments, arguments, ty).into_iter().collect()
+                        let intrinsic = Intrinsic::named(name).expect("a test finds every intrinsic");
+                        self.intrinsic(intrinsic, type_arguments, arguments, ty).into_iter().collect()
                     }
                     Some(Body::Extern { .. }) => {
                         let function = self.declare(*id);
@@ -149,7 +151,7 @@ impl Lowerer<'_, '_> {
 
     pub(super) fn call_runtime(
         &mut self,
-        name: &'static str,
+        name: Runtime,
         type_arguments: &[Type],
         arguments: &[Value],
     ) -> Values {
@@ -157,8 +159,8 @@ impl Lowerer<'_, '_> {
         self.call_function(function, arguments)
     }
 
-    /// Panics, through the runtime's function of that name, unless the condition holds.
-    pub(super) fn check(&mut self, condition: Value, failure: &'static str, arguments: &[Value]) {
+    /// Panics, through the runtime's `failure`, unless the condition holds.
+    pub(super) fn check(&mut self, condition: Value, failure: Runtime, arguments: &[Value]) {
         if self.builder.function.known_bits(condition) != Some(1) {
             let failure = self.runtime_function(failure, &[]);
             self.builder.perform(Operation::Check { condition, failure, arguments: arguments.into() });

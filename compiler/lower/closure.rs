@@ -12,12 +12,13 @@ use super::layout::record_type;
 use super::memory::{Before, Memory, Operand};
 use super::place::Place;
 use super::regions::{Holder, Part};
+use super::runtime::Runtime;
 use crate::check::typed::{self, LocalId};
 use crate::check::types::{Type, TypeKind};
-use crate::mir::{self, Address, FunctionId, Operation, Symbol, Value};
+use crate::mir::{self, Address, Comparison, FunctionId, Operation, Symbol, Value};
 
 /// The address of the code, and the number of functions captured.
-const HEADER_SIZE: u64 = 16;
+pub const HEADER_SIZE: u64 = 16;
 const HEADER_HOLDER: Holder = Holder::Frozen(Type::NOTHING);
 
 /// How a function literal finds what it captures.
@@ -124,6 +125,36 @@ impl Lowerer<'_, '_> {
                 }
             };
             self.frame.bind(locals[index], place);
+        }
+    }
+
+    /// Whether closures can reach themselves through this local.
+    pub(super) fn is_closure_variable(&self, local: LocalId) -> bool {
+        let local = self.frame.local(local);
+        local.is_captured
+            && (local.is_reassigned || local.is_address_taken)
+            && matches!(self.structure(local.ty), TypeKind::Function(_))
+    }
+
+    pub(super) fn prepare_closure_variables(&mut self, function: &typed::Function) {
+        if function.locals.indices().any(|local| self.is_closure_variable(local)) {
+            self.frame.waiting_boxes = Some([(); 2].map(|()| self.builder.variable(mir::Type::I64)));
+        }
+    }
+
+    /// Hands the box of a closure variable to the runtime, which breaks the cycle through it.
+    pub(super) fn end_closure_scope(&mut self, object: Value) {
+        let waiting = self.frame.waiting_boxes.expect("the function has a closure variable");
+        let [first, surplus] = waiting.map(|variable| self.builder.read(variable));
+        let longer = self.call_runtime(Runtime::EndClosureScope, &[], &[object, first, surplus]);
+        waiting.into_iter().zip(longer).for_each(|(variable, value)| self.builder.assign(variable, value));
+    }
+
+    pub(super) fn release_waiting_boxes(&mut self) {
+        if let Some([first, _]) = self.frame.waiting_boxes {
+            let first = self.builder.read(first);
+            let has_any = self.builder.compare_with(Comparison::NotEqual, first, 0);
+            self.when(has_any, |this| _ = this.call_runtime(Runtime::ReleaseWaitingBoxes, &[], &[first]));
         }
     }
 

@@ -1,18 +1,20 @@
 //! Conversions between types.
 
+use smallvec::smallvec;
+
 use super::Lowerer;
 use super::memory::{Memory, Operand};
+use super::runtime::Runtime;
 use crate::check::types::{IntegerType, Type, TypeKind};
 use crate::mir::{self, Comparison, Unary, Value};
 
 impl Lowerer<'_, '_> {
     pub(super) fn convert(&mut self, operand: Operand, from: Type, to: Type) -> Operand {
         use TypeKind::*;
-        let types = self.program.types();
-        if types.underlying(from) == types.underlying(to) {
+        if self.program.types().have_same_structure(from, to) {
             return operand;
         }
-        let runtime = |this: &mut Self, name: &'static str, arguments: &[Value]| {
+        let runtime = |this: &mut Self, name: Runtime, arguments: &[Value]| {
             Operand::Scalars(this.call_runtime(name, &[], arguments))
         };
         match (self.structure(from), self.structure(to)) {
@@ -23,21 +25,23 @@ impl Lowerer<'_, '_> {
             }
             (Integer(_), String) => {
                 let code = self.builder.resize(operand.scalar(), mir::Type::I64, self.is_signed(from));
-                runtime(self, "stringFromRune", &[code])
+                runtime(self, Runtime::StringFromRune, &[code])
             }
             (&Slice(element), String) => {
-                let name = if self.is_signed(element) { "stringFromRunes" } else { "stringFromBytes" };
+                let name =
+                    if self.is_signed(element) { Runtime::StringFromRunes } else { Runtime::StringFromBytes };
                 runtime(self, name, operand.values())
             }
             (String, &Slice(element)) => {
-                let name = if self.is_signed(element) { "runesFromString" } else { "bytesFromString" };
+                let name =
+                    if self.is_signed(element) { Runtime::RunesFromString } else { Runtime::BytesFromString };
                 runtime(self, name, operand.values())
             }
             (Slice(_), Array { .. }) => {
                 let first = self.array_in_slice(&operand, to);
                 self.load(Memory::aggregate(first), to)
             }
-            (Slice(_), &Pointer(array)) => Operand::one(self.array_in_slice(&operand, array)),
+            (Slice(_), &Pointer(array)) => Operand::one(self.pointer_into_slice(&operand, array)),
             (Pointer(_), Pointer(_)) => operand,
             (from, to) => unreachable!("no conversion from {from:?} to {to:?}"),
         }
@@ -47,8 +51,19 @@ impl Lowerer<'_, '_> {
         let [first, length, _] = slice.parts();
         let wanted = self.builder.integer(self.array_length(array));
         let is_long_enough = self.builder.compare(Comparison::UnsignedLessOrEqual, wanted, length);
-        self.check(is_long_enough, "panicArrayConversion", &[length, wanted]);
+        self.check(is_long_enough, Runtime::PanicArrayConversion, &[length, wanted]);
         first
+    }
+
+    /// A part of a nil slice is an `Offset` of nil, and passes take a pointer made by an offset to be
+    /// non-nil. Only a pointer to an empty array can be such a part, so it gets a nil of its own.
+    fn pointer_into_slice(&mut self, slice: &Operand, array: Type) -> Value {
+        let first = self.array_in_slice(slice, array);
+        if self.array_length(array) > 0 {
+            return first;
+        }
+        let is_nil = self.builder.compare_with(Comparison::Equal, first, 0);
+        self.choose(is_nil, |this| smallvec![this.builder.nil()], |_| smallvec![first])[0]
     }
 
     fn convert_number(&mut self, value: Value, from: Type, to: Type) -> Value {

@@ -3,6 +3,7 @@
 use smallvec::smallvec;
 
 use super::Lowerer;
+use super::runtime::Runtime;
 use super::ssa::Variable;
 use crate::check::typed::{Expression, ExpressionKind, Statement, StatementKind};
 use crate::mir::{Comparison, Type, Values};
@@ -37,7 +38,7 @@ impl Lowerer<'_, '_> {
         if !matches!(function.kind, ExpressionKind::Closure { .. }) {
             // Nil stands for a `defer` that hasn't run, while a nil function must panic when called.
             let is_set = self.builder.compare_with(Comparison::NotEqual, action, 0);
-            let failure = self.program.runtime_function("panicNilPointer", &[]);
+            let failure = self.program.runtime_function(Runtime::PanicNilPointer.name(), &[]);
             action =
                 self.choose(is_set, |_| smallvec![action], |this| smallvec![this.function_value(failure)])[0];
         }
@@ -45,7 +46,8 @@ impl Lowerer<'_, '_> {
             Deferred::Each(ref mut actions) => actions.push(self.builder.variable_holding(action)),
             Deferred::List(list) => {
                 let [elements, length, capacity] = list.map(|variable| self.builder.read(variable));
-                let longer = self.call_runtime("pushDeferred", &[], &[elements, length, capacity, action]);
+                let longer =
+                    self.call_runtime(Runtime::PushDeferred, &[], &[elements, length, capacity, action]);
                 for (variable, value) in list.into_iter().zip(longer) {
                     self.builder.assign(variable, value);
                 }
@@ -66,7 +68,7 @@ impl Lowerer<'_, '_> {
             }
             Deferred::List(list) => {
                 let list = list.map(|variable| self.builder.read(variable));
-                self.call_runtime("runDeferred", &[], &list);
+                self.call_runtime(Runtime::RunDeferred, &[], &list);
             }
         }
     }

@@ -6,12 +6,13 @@
 use super::Lowerer;
 use super::data::Image;
 use super::helper::Helper;
+use super::runtime::Runtime;
 use crate::check::types::{Field, Type, TypeKind};
-use crate::mir::{self, DataId, Operation, Symbol, Terminator, Value};
+use crate::mir::{self, DataId, Symbol, Value};
 
 /// The runtime's `Kind`, in its order.
-#[derive(Clone, Copy)]
-enum Kind {
+#[derive(Clone, Copy, Debug)]
+pub enum Kind {
     Bool,
     Signed,
     Unsigned,
@@ -70,15 +71,13 @@ impl Lowerer<'_, '_> {
             self.statics.write_string(&mut image, name_offset, name.as_bytes());
             if self.dynamic_types.are_inspected {
                 self.describe_parts(&mut image, ty);
-                let formats_nil = self.formats_nil(ty);
-                image.write(self.offset_in("Type", "FormatsNil"), u64::from(formats_nil), 1);
             }
             self.statics.fill(data, image);
         }
     }
 
     /// The offset of a field in a struct of the runtime.
-    fn offset_in(&mut self, record: &str, field: &str) -> u64 {
+    pub(super) fn offset_in(&mut self, record: &str, field: &str) -> u64 {
         let ty = self.program.runtime_type(record, &[]);
         let TypeKind::Struct(fields) = self.structure(ty) else { unreachable!("`{record}` is a struct") };
         let index = fields.iter().position(|candidate| candidate.name.name == field);
@@ -111,7 +110,7 @@ impl Lowerer<'_, '_> {
             TypeKind::Map { key, value } => {
                 self.link(image, "Key", key);
                 self.link(image, "Element", value);
-                let next_entry = self.program.runtime_function("nextEntry", &[key, value]);
+                let next_entry = self.program.runtime_function(Runtime::NextEntry.name(), &[key, value]);
                 let code = self.value_adapter(next_entry);
                 self.link_function(image, "NextEntry", code);
                 Kind::Map
@@ -181,37 +180,4 @@ impl Lowerer<'_, '_> {
         fields.iter_mut().for_each(|field| field.name.private_to = None);
         self.program.types_mut().intern(TypeKind::Struct(fields.into()))
     }
-
-    /// Go prints a nil pointer by its `String` method, and as `<nil>` if that panics. A panic here is
-    /// final, so the method is called only if it tests its receiver for nil, or never uses it.
-    fn formats_nil(&mut self, ty: Type) -> bool {
-        if !matches!(self.structure(ty), TypeKind::Pointer(_)) {
-            return false;
-        }
-        let Some(&method) = self.text_method(ty).and_then(|method| self.declared.get(&method)) else {
-            return false;
-        };
-        let blocks = &self.functions[method].blocks;
-        let receiver = blocks[mir::Function::ENTRY].parameters[0];
-        let mut is_used = false;
-        for block in blocks {
-            for instruction in &block.instructions {
-                instruction.operation.for_each_operand(|operand| is_used |= operand == receiver);
-                if let Operation::Compare(_, left, right) = instruction.operation
-                    && (left == receiver || right == receiver)
-                    && matches!(block.terminator, Terminator::Branch { .. })
-                    && !is_nil_check(block, instruction.results[0])
-                {
-                    return true;
-                }
-            }
-        }
-        !is_used
-    }
-}
-
-fn is_nil_check(block: &mir::BlockData, comparison: Value) -> bool {
-    let mut operations = block.instructions.iter().map(|instruction| &instruction.operation);
-    operations
-        .any(|operation| matches!(operation, Operation::Check { condition, .. } if *condition == comparison))
 }

@@ -9,8 +9,9 @@ use crate::mir::{self, Block, Comparison, Operation, Value};
 
 impl Lowerer<'_, '_> {
     pub(super) fn are_equal(&mut self, left: &Operand, right: &Operand, ty: Type) -> Value {
+        let is_equal_by_scalars = self.layout(ty).is_equal_by_scalars;
         match (left, right) {
-            (Operand::Scalars(left), Operand::Scalars(right)) if left.len() == 1 => {
+            (Operand::Scalars(left), Operand::Scalars(right)) if left.len() == 1 && is_equal_by_scalars => {
                 self.builder.compare(Comparison::Equal, left[0], right[0])
             }
             _ => self.outcome(|this, equal, different| {

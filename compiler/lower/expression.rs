@@ -1,8 +1,8 @@
 //! Evaluates expressions, strictly from left to right.
 
 use super::Lowerer;
-use super::effects::has_effects;
 use super::memory::Operand;
+use crate::check::effects::has_effects;
 use crate::check::typed::{Constant, Expression, ExpressionKind};
 use crate::check::types::{Type, TypeKind};
 use crate::mir::{self, Comparison, Value};
@@ -11,11 +11,6 @@ use crate::syntax::operators::BinaryOperator;
 impl Lowerer<'_, '_> {
     /// The value of an expression that has exactly one.
     pub(super) fn evaluate(&mut self, expression: &Expression) -> Operand {
-        if !self.frame.evaluated.is_empty()
-            && let Some(operand) = self.frame.evaluated.remove(&std::ptr::from_ref(expression))
-        {
-            return operand;
-        }
         self.at(expression.span, |this| this.evaluate_here(expression))
     }
 

@@ -48,9 +48,9 @@ pub struct Frame {
     /// For each large result, the caller's object that receives it.
     destinations: Vec<Option<Value>>,
     pub deferred: Deferred,
+    /// The runtime's `waitingBoxes`, if the function has closure variables.
+    pub waiting_boxes: Option<[Variable; 2]>,
     pub mirroring: Option<Mirroring>,
-    /// The values of the calls in an assignment's targets, which run ahead of the rest.
-    pub evaluated: FxHashMap<*const Expression, Operand>,
 }
 
 impl Frame {
@@ -97,6 +97,7 @@ impl Lowerer<'_, '_> {
             }
             this.mirror_signature(&function);
             this.prepare_to_defer(body);
+            this.prepare_closure_variables(&function);
 
             this.statements(body);
             if function.results.is_empty() {
@@ -151,14 +152,6 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    /// Whether closures can reach themselves through this local.
-    pub(super) fn is_closure_variable(&self, local: LocalId) -> bool {
-        let local = self.frame.local(local);
-        local.is_captured
-            && (local.is_reassigned || local.is_address_taken)
-            && matches!(self.structure(local.ty), TypeKind::Function(_))
-    }
-
     fn lives_to_end_of_scope(&mut self, ty: Type) -> bool {
         self.options.scoped_lifetimes
             && self.builder.function.origin == Origin::User
@@ -177,9 +170,9 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    /// Keeps every variable alive until here for a debugger, on a path that never leaves their scopes.
-    pub(super) fn prolong_mirrored(&mut self) {
-        if self.frame.mirroring.is_some() {
+    /// Prolongs every variable, on a path that may never leave their scopes.
+    pub(super) fn prolong_all(&mut self) {
+        if self.frame.mirroring.is_some() || self.options.scoped_lifetimes {
             for local in self.frame.scopes.concat() {
                 let place = self.local_place(local);
                 self.prolong(&place, self.frame.local(local).ty);
@@ -224,6 +217,10 @@ impl Lowerer<'_, '_> {
             true => self.box_closure_variable(&value, ty).base,
             false => self.boxed(&value, ty, holder),
         };
+        if self.is_closure_variable(local) {
+            let previous = self.builder.read(object);
+            self.end_closure_scope(previous);
+        }
         self.builder.assign(object, renewed);
         self.mirror_object(local, renewed);
     }
@@ -258,7 +255,7 @@ impl Lowerer<'_, '_> {
         }
         for local in closures.into_iter().rev() {
             if let Place::Memory(memory) = self.local_place(local) {
-                self.call_runtime("releaseClosureCycle", &[], &[memory.base]);
+                self.end_closure_scope(memory.base);
             }
         }
     }
@@ -298,6 +295,7 @@ impl Lowerer<'_, '_> {
             self.run_deferred();
         }
         self.leave_scopes(0);
+        self.release_waiting_boxes();
         self.builder.terminate(Terminator::Return(values));
     }
 }

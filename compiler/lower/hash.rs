@@ -6,6 +6,7 @@ use super::Lowerer;
 use super::helper::Helper;
 use super::interface::Column;
 use super::memory::Operand;
+use super::runtime::Runtime;
 use crate::check::types::{Type, TypeKind};
 use crate::mir::{self, Binary, Comparison, Operation, Unary, Value};
 
@@ -20,7 +21,7 @@ impl Lowerer<'_, '_> {
         }
         let arguments = [operand.values(), &[seed]].concat();
         match self.structure(ty) {
-            TypeKind::String => self.call_runtime("hashString", &[], &arguments)[0],
+            TypeKind::String => self.call_runtime(Runtime::HashString, &[], &arguments)[0],
             TypeKind::Interface(_) => self.hash_interface(operand, seed),
             _ => self.call_helper(Helper::Hash(self.program.types().underlying(ty)), &arguments)[0],
         }
@@ -38,7 +39,7 @@ impl Lowerer<'_, '_> {
                         mir::Type::F32 => self.builder.convert(Unary::ResizeFloat, value, mir::Type::F64),
                         _ => value,
                     };
-                    seed = self.call_runtime("hashFloat", &[], &[wide, seed])[0];
+                    seed = self.call_runtime(Runtime::HashFloat, &[], &[wide, seed])[0];
                     continue;
                 }
                 mir::Type::Reference => self.builder.emit(Operation::Expose(value), mir::Type::I64),
@@ -56,7 +57,7 @@ impl Lowerer<'_, '_> {
             }
             bits_used += 8 * ty.size();
         }
-        words.into_iter().fold(seed, |seed, word| self.call_runtime("hashWord", &[], &[word, seed])[0])
+        words.into_iter().fold(seed, |seed, word| self.call_runtime(Runtime::HashWord, &[], &[word, seed])[0])
     }
 
     /// Hashes a struct, an array or a sum.

@@ -4,7 +4,9 @@ use smallvec::smallvec;
 
 use super::frame::take;
 use super::memory::{Before, Memory};
+use super::nil_receiver::Guard;
 use super::regions::Holder;
+use super::runtime::Runtime;
 use super::{Job, Lowerer, parameter_and_result_types};
 use crate::check::typed::{self, Body};
 use crate::check::types::{Type, TypeKind};
@@ -46,6 +48,8 @@ pub enum Helper {
     BoxedMethod(typed::FunctionId),
     /// The closure code behind a sum's `Unpack`.
     Unpack(Type),
+    /// A copy of a function that gives up instead of panicking.
+    Guarded(Guard),
     /// `(table)`
     FailedAssertion {
         from: Type,
@@ -119,6 +123,10 @@ impl Lowerer<'_, '_> {
                     self.signature(true, &parameters[receivers..], &results),
                 );
             }
+            Helper::Guarded(Guard { function, .. }) => {
+                let original = &self.functions[function];
+                return (format!("guard {}", original.name), original.signature.clone());
+            }
             Helper::FailedAssertion { wanted, .. } => ("fail to assert", wanted, fixed(&[I64], &[])),
             Helper::RunProgram => return ("run program".into(), Signature::default()),
             Helper::ReleaseGlobals => return ("release globals".into(), Signature::default()),
@@ -127,6 +135,9 @@ impl Lowerer<'_, '_> {
     }
 
     pub(super) fn lower_helper(&mut self, id: FunctionId, helper: Helper) {
+        if let Helper::Guarded(guard) = helper {
+            return self.lower_guard(id, guard);
+        }
         self.define(id, |this, parameters| {
             let results = this.helper_body(helper, parameters);
             this.builder.terminate(Terminator::Return(results));
@@ -163,7 +174,11 @@ impl Lowerer<'_, '_> {
             Helper::EqualData(ty) | Helper::HashData(ty) if !self.program.is_comparable(ty) => {
                 let descriptor = self.descriptor_reference(ty);
                 self.fail(
-                    if helper == Helper::EqualData(ty) { "panicUncomparable" } else { "panicUnhashable" },
+                    if helper == Helper::EqualData(ty) {
+                        Runtime::PanicUncomparable
+                    } else {
+                        Runtime::PanicUnhashable
+                    },
                     &[descriptor],
                 );
             }
@@ -190,12 +205,14 @@ impl Lowerer<'_, '_> {
             }
             Helper::Unpack(ty) => return self.unpack(parameters[1], ty),
             Helper::FailedAssertion { from, wanted } => self.fail_assertion(parameters[0], from, wanted),
-            Helper::RunProgram | Helper::ReleaseGlobals => unreachable!("start-up code is never queued"),
+            Helper::Guarded(_) | Helper::RunProgram | Helper::ReleaseGlobals => {
+                unreachable!("{helper:?} is defined elsewhere")
+            }
         }
         Values::new()
     }
 
-    pub(super) fn fail(&mut self, panic: &'static str, arguments: &[Value]) {
+    pub(super) fn fail(&mut self, panic: Runtime, arguments: &[Value]) {
         self.call_runtime(panic, &[], arguments);
         self.builder.terminate(Terminator::Unreachable);
     }

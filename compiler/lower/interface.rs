@@ -18,18 +18,22 @@ use super::Lowerer;
 use super::data::Image;
 use super::helper::Helper;
 use super::memory::{Memory, Operand};
+use super::nil_receiver::Guard;
 use super::regions::Holder;
+use super::runtime::Runtime;
 use crate::check::typed::{self, Expression};
 use crate::check::types::{MemberName, Method, Signature, Type, TypeKind};
 use crate::mir::{self, Address, Binary, Comparison, Constant, DataId, Operation, Region, Symbol, Value};
 
 /// Where a descriptor keeps its type's number.
-const INDEX_OFFSET: i32 = 8;
+pub const INDEX_OFFSET: i32 = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Column {
     /// The table for an interface, or nil if the type doesn't satisfy it.
     Table(Type),
+    /// For a pointer, the same with [guarded](super::nil_receiver) methods.
+    GuardedTable(Type),
     /// A string: the name of a method of the interface that the type lacks.
     MissingMethod(Type),
     /// A function of two data words.
@@ -47,7 +51,7 @@ pub struct DynamicTypes {
     /// How many of the descriptors have had their parts described.
     pub described: usize,
     columns: IndexMap<Column, (DataId, Vec<Option<Symbol>>), FxBuildHasher>,
-    /// By type, and the underlying type of the interface.
+    /// By type, and the underlying type of the interface without its tags.
     tables: FxHashMap<(Type, Type), Option<DataId>>,
 }
 
@@ -81,36 +85,52 @@ impl Lowerer<'_, '_> {
     }
 
     pub(super) fn table(&mut self, ty: Type, interface: Type) -> Option<DataId> {
-        let key = (ty, self.program.types().underlying(interface));
+        let types = self.program.types();
+        let key = (ty, types.untagged(types.underlying(interface)));
         if let Some(&table) = self.dynamic_types.tables.get(&key) {
             return table;
         }
-        let methods = self.methods(interface).expect("tables are for interfaces");
-        let functions: Option<Vec<_>> =
-            methods.iter().map(|method| self.program.implementation(ty, method)).collect();
-        let table = functions.map(|functions| {
-            let descriptor = self.descriptor(ty);
-            if functions.is_empty() {
-                return descriptor;
-            }
-            let mut image = Image::default();
-            image.write_address(0, Symbol::Data(descriptor));
-            for (function, position) in functions.into_iter().zip(1..) {
-                let code = match self.is_own_data_word(ty) {
-                    true => self.declare(function),
-                    false => self.helper(Helper::BoxedMethod(function)),
-                };
-                image.write_address(8 * position, Symbol::Function(code));
-            }
-            self.statics.add(
-                format!("table of {}", self.program.runtime_type_name(ty)),
-                image.size(),
-                image,
-                false,
-            )
-        });
+        let table = self.method_entries(ty, interface).map(|entries| self.write_table(ty, &entries));
         self.dynamic_types.tables.insert(key, table);
         table
+    }
+
+    fn guarded_table(&mut self, ty: Type, interface: Type) -> Option<DataId> {
+        let TypeKind::Pointer(_) = self.structure(ty) else { return None };
+        let entries = self.method_entries(ty, interface)?.into_iter();
+        let guarded: Vec<_> =
+            entries.map(|method| self.helper(Helper::Guarded(Guard::of_method(method)))).collect();
+        Some(self.write_table(ty, &guarded))
+    }
+
+    /// The code of each method, unless the type doesn't satisfy the interface.
+    fn method_entries(&mut self, ty: Type, interface: Type) -> Option<Vec<mir::FunctionId>> {
+        let methods = self.methods(interface).expect("tables are for interfaces");
+        let functions: Vec<_> =
+            methods.iter().map(|method| self.program.implementation(ty, method)).collect::<Option<_>>()?;
+        let entry = |function| match self.is_own_data_word(ty) {
+            true => self.declare(function),
+            false => self.helper(Helper::BoxedMethod(function)),
+        };
+        Some(functions.into_iter().map(entry).collect())
+    }
+
+    fn write_table(&mut self, ty: Type, entries: &[mir::FunctionId]) -> DataId {
+        let descriptor = self.descriptor(ty);
+        if entries.is_empty() {
+            return descriptor;
+        }
+        let mut image = Image::default();
+        image.write_address(0, Symbol::Data(descriptor));
+        for (&code, position) in entries.iter().zip(1..) {
+            image.write_address(8 * position, Symbol::Function(code));
+        }
+        self.statics.add(
+            format!("table of {}", self.program.runtime_type_name(ty)),
+            image.size(),
+            image,
+            false,
+        )
     }
 
     fn missing_method(&mut self, ty: Type, interface: Type) -> Option<DataId> {
@@ -155,6 +175,7 @@ impl Lowerer<'_, '_> {
                 let entry = match column {
                     _ if self.methods(ty).is_some() => None,
                     Column::Table(interface) => self.table(ty, interface).map(Symbol::Data),
+                    Column::GuardedTable(interface) => self.guarded_table(ty, interface).map(Symbol::Data),
                     Column::MissingMethod(interface) => self.missing_method(ty, interface).map(Symbol::Data),
                     Column::Equal => Some(Symbol::Function(self.helper(Helper::EqualData(ty)))),
                     Column::Hash => Some(Symbol::Function(self.helper(Helper::HashData(ty)))),
@@ -277,10 +298,10 @@ impl Lowerer<'_, '_> {
             self.when(is_set, |this| {
                 let name = this.look_up(Column::MissingMethod(wanted), table);
                 let name = this.load(Memory::at(name, Holder::Unknown), Type::STRING);
-                this.fail("panicMissingMethod", &[&[held, wanted_type], name.values()].concat());
+                this.fail(Runtime::PanicMissingMethod, &[&[held, wanted_type], name.values()].concat());
             });
         }
-        self.fail("panicTypeAssertion", &[held, from_type, wanted_type]);
+        self.fail(Runtime::PanicTypeAssertion, &[held, from_type, wanted_type]);
     }
 
     pub(super) fn try_assert_type(&mut self, operand: &Expression, wanted: Type) -> [Operand; 2] {

@@ -47,6 +47,8 @@ pub struct Layout {
     pub alignment: u64,
     pub has_references: bool,
     pub has_array: bool,
+    /// Directly or in an interface. Two values that are equal can then differ, as 0.0 and -0.0 do.
+    pub may_hold_floats: bool,
     /// How many scalars it has, if each array counts as one element.
     pub scalar_count: u64,
     /// Whether comparing scalar with scalar decides `==`.
@@ -84,6 +86,7 @@ impl Layout {
             alignment: alignment.min(8),
             has_references: parts.iter().any(|&(ty, _)| ty == mir::Type::Reference),
             has_array: false,
+            may_hold_floats: parts[0].0.is_float(),
             scalar_count: parts.len() as u64,
             is_equal_by_scalars: parts.len() == 1,
             leaves: Some(leaves.collect()),
@@ -133,7 +136,10 @@ impl Layouts {
             TypeKind::Pointer(_) | TypeKind::Map { .. } | TypeKind::Function(_) => {
                 Layout::of_parts(&[REFERENCE])
             }
-            TypeKind::Interface(_) => Layout::of_parts(&[(mir::Type::I64, Part::Plain), REFERENCE]),
+            TypeKind::Interface(_) => Layout {
+                may_hold_floats: true,
+                ..Layout::of_parts(&[(mir::Type::I64, Part::Plain), REFERENCE])
+            },
             TypeKind::Array { element, length } => self.array(types, element, length),
             TypeKind::Struct(fields) => {
                 let field_types: Vec<Type> = fields.iter().map(|field| field.ty).collect();
@@ -158,6 +164,7 @@ impl Layouts {
             alignment: element.alignment,
             has_references: element.has_references && length > 0,
             has_array: true,
+            may_hold_floats: element.may_hold_floats,
             scalar_count: element.scalar_count * length.min(1),
             is_equal_by_scalars: element.is_equal_by_scalars,
             leaves: splits.then(leaves),
@@ -172,6 +179,7 @@ impl Layouts {
             alignment: 1,
             has_references: false,
             has_array: false,
+            may_hold_floats: false,
             scalar_count: 0,
             is_equal_by_scalars: true,
             leaves: Some(Vec::new()),
@@ -185,6 +193,7 @@ impl Layouts {
             layout.alignment = layout.alignment.max(field.alignment);
             layout.has_references |= field.has_references;
             layout.has_array |= field.has_array;
+            layout.may_hold_floats |= field.may_hold_floats;
             layout.scalar_count += field.scalar_count;
             layout.is_equal_by_scalars &= field.is_equal_by_scalars;
 
@@ -243,9 +252,11 @@ impl Layouts {
             layout.is_equal_by_scalars
                 && layout.leaves.as_ref().is_some_and(|leaves| leaves.iter().all(|leaf| !leaf.ty.is_float()))
         });
+        let mut fields = variants.iter().flat_map(|variant| &variant.fields);
         Layout {
             variants: placements,
             has_array: false,
+            may_hold_floats: fields.any(|field| self.of(types, field.ty).may_hold_floats),
             is_equal_by_scalars,
             ..self.record(types, ty, &stored)
         }
@@ -264,7 +275,7 @@ pub fn integer_of_size(size: u64) -> mir::Type {
 /// The struct type with these fields, under names that no program can write.
 pub fn record_type(types: &mut Types, fields: &[Type]) -> Type {
     let name = MemberName { name: "".into(), private_to: None };
-    let fields = fields.iter().map(|&ty| Field { name: name.clone(), ty, is_embedded: false });
+    let fields = fields.iter().map(|&ty| Field::plain(name.clone(), ty));
     types.intern(TypeKind::Struct(fields.collect()))
 }
 

@@ -3,11 +3,12 @@
 use smallvec::smallvec;
 
 use super::Lowerer;
-use super::effects::has_effects;
 use super::frame::Exits;
 use super::memory::{Memory, Operand};
 use super::regions::Holder;
+use super::runtime::Runtime;
 use super::ssa::Variable;
+use crate::check::effects::has_effects;
 use crate::check::typed::{For, JumpTarget, LocalId, Range};
 use crate::check::types::{Type, TypeKind};
 use crate::mir::{self, Binary, Block, Comparison, Unary, Value};
@@ -28,7 +29,7 @@ impl Lowerer<'_, '_> {
         self.builder.fall_into(next_turn);
         self.mark_statement(self.builder.span);
         self.in_scope(step);
-        self.prolong_mirrored();
+        self.prolong_all();
         self.builder.jump(header);
         self.builder.close_loop(header);
         self.builder.enter(after);
@@ -148,7 +149,7 @@ impl Lowerer<'_, '_> {
                         this.builder.integer(1)
                     ]
                 },
-                |this| this.call_runtime("decodeRune", &[], &[bytes, length, index]),
+                |this| this.call_runtime(Runtime::DecodeRune, &[], &[bytes, length, index]),
             );
             let next = this.builder.binary(Binary::Add, index, decoded[1]);
             this.builder.assign(position, next);
@@ -167,7 +168,7 @@ impl Lowerer<'_, '_> {
             start.values().iter().map(|&value| self.builder.variable_holding(value)).collect();
         let turn = |this: &mut Self, after: Block| {
             let current: Vec<Value> = cursor.iter().map(|&variable| this.builder.read(variable)).collect();
-            let next = this.call_on_map("mapNext", map, &current);
+            let next = this.call_on_map(Runtime::MapNext, map, &current);
             let position = next[0];
             for (&variable, &value) in cursor.iter().zip(&next[1..]) {
                 this.builder.assign(variable, value);

@@ -2,6 +2,7 @@
 
 use super::Lowerer;
 use super::memory::{Before, Memory, Operand};
+use super::runtime::Runtime;
 use crate::check::typed::Expression;
 use crate::check::types::{Type, TypeKind};
 use crate::mir::{Value, Values};
@@ -28,26 +29,26 @@ impl Lowerer<'_, '_> {
 
     pub(super) fn make_map(&mut self, ty: Type, size_hint: Value) -> Map {
         let [key, value] = self.entry_types(ty);
-        Map { pointer: self.call_runtime("makeMap", &[key, value], &[size_hint])[0], key, value }
+        Map { pointer: self.call_runtime(Runtime::MakeMap, &[key, value], &[size_hint])[0], key, value }
     }
 
-    pub(super) fn call_on_map(&mut self, name: &'static str, map: Map, arguments: &[Value]) -> Values {
+    pub(super) fn call_on_map(&mut self, name: Runtime, map: Map, arguments: &[Value]) -> Values {
         self.call_runtime(name, &[map.key, map.value], &[&[map.pointer], arguments].concat())
     }
 
     pub(super) fn map_key(&mut self, map: Map, position: Value) -> Memory {
-        let pointer = self.call_on_map("mapKey", map, &[position])[0];
+        let pointer = self.call_on_map(Runtime::MapKey, map, &[position])[0];
         self.pointee(pointer, map.key)
     }
 
     pub(super) fn map_value(&mut self, map: Map, position: Value) -> Memory {
-        let pointer = self.call_on_map("mapValue", map, &[position])[0];
+        let pointer = self.call_on_map(Runtime::MapValue, map, &[position])[0];
         self.pointee(pointer, map.value)
     }
 
     /// The value under a key, added as zero if need be. It stays there until the map next changes.
     pub(super) fn map_insert(&mut self, map: Map, key: &Operand) -> Memory {
-        let position = self.call_on_map("mapInsert", map, key.values())[0];
+        let position = self.call_on_map(Runtime::MapInsert, map, key.values())[0];
         self.map_value(map, position)
     }
 
@@ -55,7 +56,7 @@ impl Lowerer<'_, '_> {
     pub(super) fn map_lookup(&mut self, map: &Expression, key: &Expression) -> [Operand; 2] {
         let map = self.evaluate_map(map);
         let key = self.glance(key);
-        let position = self.call_on_map("mapFind", map, key.values())[0];
+        let position = self.call_on_map(Runtime::MapFind, map, key.values())[0];
         let is_found = self.builder.is_not_negative(position);
         let value = self.value_or_zero(is_found, map.value, |this| {
             let memory = this.map_value(map, position);

@@ -12,12 +12,13 @@ mod builtin;
 mod c_call;
 mod call;
 mod closure;
+#[cfg(test)]
+pub mod contract;
 mod convert;
 mod data;
 mod debug;
 mod defer;
 mod descriptor;
-mod effects;
 mod equality;
 mod expression;
 mod frame;
@@ -30,9 +31,11 @@ mod literal;
 mod loops;
 mod maps;
 mod memory;
+mod nil_receiver;
 mod place;
 mod prototype;
 mod regions;
+mod runtime;
 mod slices;
 mod ssa;
 mod start_up;
@@ -64,6 +67,7 @@ use helper::Helper;
 use interface::DynamicTypes;
 use layout::{Layout, Layouts};
 use regions::Regions;
+use runtime::Runtime;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -79,7 +83,7 @@ pub struct Options {
 /// Lowers what the program reaches. `None` if library code failed to check for the types that the
 /// program gave it; the reasons are among the program's diagnostics.
 pub fn lower(program: &mut Program, sources: &Sources, options: Options) -> Option<mir::Module> {
-    let start = program.runtime_function("start", &[]);
+    let start = program.runtime_function(Runtime::Start.name(), &[]);
     let span = program.function(start)?.span;
     let mut lowerer = Lowerer {
         program,
@@ -102,16 +106,16 @@ pub fn lower(program: &mut Program, sources: &Sources, options: Options) -> Opti
     };
     let entry = lowerer.declare(start);
     let runtime = mir::RuntimeFunctions {
-        allocate: lowerer.runtime_function("allocate", &[]),
-        allocate_zeroed: lowerer.runtime_function("allocateZeroed", &[]),
-        retain: lowerer.runtime_function("retain", &[]),
-        release: lowerer.runtime_function("release", &[]),
-        retain_interior: lowerer.runtime_function("retainInterior", &[]),
-        release_interior: lowerer.runtime_function("releaseInterior", &[]),
-        release_or_claim: lowerer.runtime_function("releaseOrClaim", &[]),
-        free: lowerer.runtime_function("freeClaimed", &[]),
-        move_bytes: lowerer.runtime_function("moveBytes", &[]),
-        clear_bytes: lowerer.runtime_function("clearBytes", &[]),
+        allocate: lowerer.runtime_function(Runtime::Allocate, &[]),
+        allocate_zeroed: lowerer.runtime_function(Runtime::AllocateZeroed, &[]),
+        retain: lowerer.runtime_function(Runtime::Retain, &[]),
+        release: lowerer.runtime_function(Runtime::Release, &[]),
+        retain_interior: lowerer.runtime_function(Runtime::RetainInterior, &[]),
+        release_interior: lowerer.runtime_function(Runtime::ReleaseInterior, &[]),
+        release_or_claim: lowerer.runtime_function(Runtime::ReleaseOrClaim, &[]),
+        free: lowerer.runtime_function(Runtime::FreeClaimed, &[]),
+        move_bytes: lowerer.runtime_function(Runtime::MoveBytes, &[]),
+        clear_bytes: lowerer.runtime_function(Runtime::ClearBytes, &[]),
     };
     lowerer.lower_all();
     if lowerer.has_failed {
@@ -122,7 +126,7 @@ pub fn lower(program: &mut Program, sources: &Sources, options: Options) -> Opti
         debug: lowerer.debug_info(),
         functions: lowerer.functions,
         data: lowerer.statics.data,
-        regions: lowerer.regions.resolve(),
+        regions: lowerer.regions.resolve(lowerer.program.types()),
         has_weak_pointers: options.scoped_lifetimes,
         is_large: false,
         length_regions: lowerer.regions.lengths(),
@@ -144,7 +148,7 @@ struct Lowerer<'a, 'source> {
 
     functions: IndexVec<FunctionId, mir::Function>,
     declared: FxHashMap<typed::FunctionId, FunctionId>,
-    runtime_functions: FxHashMap<(&'static str, [Option<Type>; 2]), FunctionId>,
+    runtime_functions: FxHashMap<(Runtime, [Option<Type>; 2]), FunctionId>,
     helpers: FxHashMap<Helper, FunctionId>,
     queue: VecDeque<(FunctionId, Job)>,
     layouts: Layouts,
@@ -241,14 +245,14 @@ impl Lowerer<'_, '_> {
         function
     }
 
-    fn runtime_function(&mut self, name: &'static str, type_arguments: &[Type]) -> FunctionId {
+    fn runtime_function(&mut self, name: Runtime, type_arguments: &[Type]) -> FunctionId {
         let key = (name, [type_arguments.first().copied(), type_arguments.get(1).copied()]);
         if let Some(&function) = self.runtime_functions.get(&key) {
             return function;
         }
-        let id = self.program.runtime_function(name, type_arguments);
+        let id = self.program.runtime_function(name.name(), type_arguments);
         if self.program.function(id).is_none() {
-            panic!("the runtime's `{name}` has errors: {:#?}", self.program.take_diagnostics());
+            panic!("the runtime's {name:?} has errors: {:#?}", self.program.take_diagnostics());
         }
         let function = self.declare(id);
         self.runtime_functions.insert(key, function);

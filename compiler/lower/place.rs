@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use super::Lowerer;
 use super::memory::{Before, Memory, Operand};
 use super::regions::Holder;
+use super::runtime::Runtime;
 use super::ssa::Variable;
 use crate::check::typed::{Expression, ExpressionKind};
 use crate::check::types::{Type, TypeKind};
@@ -83,7 +84,7 @@ impl Lowerer<'_, '_> {
         let is_wide_unsigned = self.program.types().underlying(index.ty) == Type::UINT;
         self.check(
             is_inside,
-            if is_wide_unsigned { "panicUnsignedIndex" } else { "panicIndex" },
+            if is_wide_unsigned { Runtime::PanicUnsignedIndex } else { Runtime::PanicIndex },
             &[value, length],
         );
         value
@@ -91,7 +92,7 @@ impl Lowerer<'_, '_> {
 
     pub(super) fn check_not_nil(&mut self, pointer: Value) {
         let is_set = self.builder.compare_with(Comparison::NotEqual, pointer, 0);
-        self.check(is_set, "panicNilPointer", &[]);
+        self.check(is_set, Runtime::PanicNilPointer, &[]);
     }
 
     pub(super) fn read(&mut self, place: &Place, ty: Type) -> Operand {

@@ -53,6 +53,18 @@ impl Holder {
             _ => Holder::Pointee(types.underlying(ty)),
         }
     }
+
+    /// Types that differ only in their tags can name the same memory.
+    fn untagged(self, types: &Types) -> Holder {
+        match self {
+            Holder::Field(ty, index) => Holder::Field(types.untagged(ty), index),
+            Holder::Element(ty) => Holder::Element(types.untagged(ty)),
+            Holder::Pointee(ty) => Holder::Pointee(types.untagged(ty)),
+            Holder::Captured(ty) => Holder::Captured(types.untagged(ty)),
+            Holder::Frozen(ty) => Holder::Frozen(types.untagged(ty)),
+            Holder::Global(_) | Holder::Unknown => self,
+        }
+    }
 }
 
 /// Which scalar of a string, a slice or an interface is meant; other types have one.
@@ -110,11 +122,17 @@ impl Regions {
             .collect()
     }
 
-    pub fn resolve(&self) -> IndexVec<Region, RegionSet> {
+    pub fn resolve(&self, types: &Types) -> IndexVec<Region, RegionSet> {
+        let merged: FxHashMap<Holder, Holder> = self
+            .merged
+            .iter()
+            .map(|(holder, pointee)| (holder.untagged(types), pointee.untagged(types)))
+            .collect();
         let mut sets: FxHashMap<Class, RegionSet> = FxHashMap::default();
         let mut counts = [0; 3];
         let mut set_of = |&(holder, part): &Class| {
-            let holder = self.merged.get(&holder).copied().unwrap_or(holder);
+            let holder = holder.untagged(types);
+            let holder = merged.get(&holder).copied().unwrap_or(holder);
             *sets.entry((holder, part)).or_insert_with(|| {
                 let (count, (first, bits)) = match part {
                     Part::Reference => (&mut counts[0], REFERENCE_BITS),

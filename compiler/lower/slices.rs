@@ -2,6 +2,7 @@
 
 use super::Lowerer;
 use super::memory::{Memory, Operand};
+use super::runtime::Runtime;
 use crate::check::typed::{Expression, Slice};
 use crate::check::types::{Type, TypeKind};
 use crate::mir::{Binary, Comparison, Value};
@@ -32,8 +33,8 @@ impl Lowerer<'_, '_> {
         let zero = self.builder.integer(0);
         let (start, end, room) = (low.unwrap_or(zero), high.unwrap_or(length), limit.unwrap_or(capacity));
         let (failure, values) = match limit {
-            Some(limit) => ("panicFullSliceBounds", vec![start, end, limit, capacity]),
-            None => ("panicSliceBounds", vec![start, end, capacity]),
+            Some(limit) => (Runtime::PanicFullSliceBounds, vec![start, end, limit, capacity]),
+            None => (Runtime::PanicSliceBounds, vec![start, end, capacity]),
         };
         for (smaller, larger) in [(limit, capacity), (high, room), (low, end)] {
             if let Some(smaller) = smaller {
@@ -56,7 +57,7 @@ impl Lowerer<'_, '_> {
         let array = match *self.structure(operand.ty) {
             TypeKind::Map { .. } => {
                 let map = self.evaluate_map(operand);
-                return self.call_on_map("mapLength", map, &[])[0];
+                return self.call_on_map(Runtime::MapLength, map, &[])[0];
             }
             TypeKind::Array { .. } => operand.ty,
             TypeKind::Pointer(array) => array,

@@ -7,6 +7,7 @@ use super::layout::integer_of_size;
 use super::memory::{Before, Operand};
 use super::place::Place;
 use super::regions::{Holder, Part};
+use super::runtime::Runtime;
 use crate::check::typed::{Expression, ExpressionKind};
 use crate::check::types::Type;
 use crate::mir::{self, Binary, Block, Comparison, Constant, Operation, Symbol, Value, Values};
@@ -40,14 +41,18 @@ impl Lowerer<'_, '_> {
         let pieces: Vec<Operand> = concatenated(sum).into_iter().map(|piece| self.evaluate(piece)).collect();
         let (first, rest) = pieces.split_at(pieces.len().min(4));
         let arguments: Values = first.iter().flat_map(Operand::values).copied().collect();
-        let name = ["concatenate2", "concatenate3", "concatenate4"][first.len() - 2];
+        let name = [Runtime::Concatenate2, Runtime::Concatenate3, Runtime::Concatenate4][first.len() - 2];
         let text = Operand::Scalars(self.call_runtime(name, &[], &arguments));
         self.extend_string(text, rest)
     }
 
     fn extend_string(&mut self, text: Operand, tails: &[Operand]) -> Operand {
         tails.iter().fold(text, |text, tail| {
-            Operand::Scalars(self.call_runtime("appendString", &[], &[text.values(), tail.values()].concat()))
+            Operand::Scalars(self.call_runtime(
+                Runtime::AppendString,
+                &[],
+                &[text.values(), tail.values()].concat(),
+            ))
         })
     }
 
@@ -84,7 +89,7 @@ impl Lowerer<'_, '_> {
             Some((text, bytes)) => self.require_bytes(bytes, &text, different),
             None => {
                 let arguments = [left_bytes, left_length, right_bytes, left_length];
-                let are_equal = self.call_runtime("stringsEqual", &[], &arguments)[0];
+                let are_equal = self.call_runtime(Runtime::StringsEqual, &[], &arguments)[0];
                 self.builder.continue_if(are_equal, different);
             }
         }
@@ -121,7 +126,7 @@ impl Lowerer<'_, '_> {
 
     /// An `I64` that compares with zero as `left` does with `right`.
     pub(super) fn order_strings(&mut self, left: &Operand, right: &Operand) -> Value {
-        self.call_runtime("compareStrings", &[], &[left.values(), right.values()].concat())[0]
+        self.call_runtime(Runtime::CompareStrings, &[], &[left.values(), right.values()].concat())[0]
     }
 
     pub(super) fn slice_string(&mut self, text: &Operand, low: Value, high: Value) -> Operand {

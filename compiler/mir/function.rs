@@ -164,6 +164,8 @@ pub struct Function {
     /// The runtime's word that nothing reached from an argument outlives a call, whatever the body
     /// exposes or detaches.
     pub keeps_no_argument: bool,
+    /// Its own result depends on which objects are alive, as that of following a weak pointer does.
+    pub sees_lifetimes: bool,
     /// The positions of the parameters that are never negative, such as lengths and capacities.
     pub length_parameters: Vec<usize>,
     /// Likewise of the results.
@@ -201,6 +203,7 @@ impl Function {
             linkage: Linkage::default(),
             inlining: Inlining::default(),
             keeps_no_argument: false,
+            sees_lifetimes: false,
             length_parameters: Vec::new(),
             length_results: Vec::new(),
             non_nil_parameters: Vec::new(),
@@ -298,6 +301,10 @@ impl Function {
 impl Instruction {
     pub fn with_result(result: Value, operation: Operation, location: Location) -> Instruction {
         Instruction { results: smallvec![result], operation, location }
+    }
+
+    pub fn without_results(operation: Operation, location: Location) -> Instruction {
+        Instruction { results: SmallVec::new(), operation, location }
     }
 }
 

@@ -13,6 +13,9 @@ index_vec::define_index_type! {
     pub struct Region = u32;
 }
 
+/// An object's header has this many bits for the number of its destructor. The highest number is the runtime's.
+pub const DESTRUCTOR_BITS: u32 = 20;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stage {
     /// An object lives as long as any reference to it, with nothing to say so. Passes may copy,

@@ -206,6 +206,20 @@ pub enum Comparison {
     UnsignedLessOrEqual,
 }
 
+/// The pattern of the operations that only compute a number from numbers.
+///
+/// A match that classifies operations names them all, so that a new one can't be taken for harmless.
+/// A wildcard is for a match that picks out some, and treats any other in the most cautious way.
+macro_rules! arithmetic {
+    () => {
+        $crate::mir::Operation::Unary(..)
+            | $crate::mir::Operation::Binary(..)
+            | $crate::mir::Operation::Compare(..)
+            | $crate::mir::Operation::Select { .. }
+    };
+}
+pub(crate) use arithmetic;
+
 /// One list of operands serves both the shared and the mutable visitor.
 macro_rules! visit_operands {
     ($operation:expr, $visit:ident) => {
@@ -262,7 +276,52 @@ impl Operation {
             | Operation::Check { failure: function, .. }
             | Operation::Destroy { destructor: function, .. } => Some(function),
             Operation::Allocate { destructor, .. } => destructor,
-            _ => None,
+            arithmetic!()
+            | Operation::Offset { .. }
+            | Operation::Load(_)
+            | Operation::Store { .. }
+            | Operation::Take(_)
+            | Operation::Move { .. }
+            | Operation::Clear { .. }
+            | Operation::StackSlot { .. }
+            | Operation::Expose(_)
+            | Operation::Detach(_)
+            | Operation::Attach(_)
+            | Operation::KeepAlive(_)
+            | Operation::Mirror { .. }
+            | Operation::Retain(_)
+            | Operation::Release(_)
+            | Operation::CallIndirect { .. }
+            | Operation::SystemCall(_)
+            | Operation::FramePointer
+            | Operation::CallOnStack { .. } => None,
+        }
+    }
+
+    /// Whether it runs code of the program's choosing, and then goes on.
+    pub fn is_call(&self) -> bool {
+        match self {
+            Operation::Call { .. } | Operation::CallIndirect { .. } | Operation::CallOnStack { .. } => true,
+            arithmetic!()
+            | Operation::Offset { .. }
+            | Operation::Load(_)
+            | Operation::Store { .. }
+            | Operation::Take(_)
+            | Operation::Move { .. }
+            | Operation::Clear { .. }
+            | Operation::Allocate { .. }
+            | Operation::StackSlot { .. }
+            | Operation::Destroy { .. }
+            | Operation::Expose(_)
+            | Operation::Detach(_)
+            | Operation::Attach(_)
+            | Operation::KeepAlive(_)
+            | Operation::Mirror { .. }
+            | Operation::Retain(_)
+            | Operation::Release(_)
+            | Operation::Check { .. }
+            | Operation::SystemCall(_)
+            | Operation::FramePointer => false,
         }
     }
 

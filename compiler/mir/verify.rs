@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::analysis::{ControlFlow, Dominators};
 use super::{
     Address, Binary, Block, Comparison, Function, FunctionId, Instruction, Linkage, Module, Operation, Stage,
-    Terminator, Type, Unary, Value, print_function,
+    Terminator, Type, Unary, Value, arithmetic, print_function,
 };
 
 /// A fault in the compiler.
@@ -156,7 +156,24 @@ impl Verifier<'_> {
             | Operation::Move { .. }
             | Operation::Clear { .. }
             | Operation::Store { overwrites: true, .. } => stage != Stage::Expanded,
-            _ => true,
+            arithmetic!()
+            | Operation::Offset { .. }
+            | Operation::Load(_)
+            | Operation::Store { .. }
+            | Operation::Take(_)
+            | Operation::StackSlot { .. }
+            | Operation::Destroy { .. }
+            | Operation::Expose(_)
+            | Operation::Detach(_)
+            | Operation::Attach(_)
+            | Operation::KeepAlive(_)
+            | Operation::Mirror { .. }
+            | Operation::Call { .. }
+            | Operation::CallIndirect { .. }
+            | Operation::Check { .. }
+            | Operation::SystemCall(_)
+            | Operation::FramePointer
+            | Operation::CallOnStack { .. } => true,
         };
         require(is_allowed, Problem::WrongStage)?;
         require(instruction.location.index() < self.function.locations.len(), Problem::MissingLocation)?;

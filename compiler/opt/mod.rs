@@ -58,6 +58,7 @@ enum Pass {
 
 const PASSES: &[(&str, Pass)] = &[
     ("unreachable", Pass::Required(|module, _| unreachable::run_with_blocks(module))),
+    ("pin", Pass::Required(|module, _| ownership::pin(module))),
     ("constants", Pass::Module(|module, _| constants::run(module))),
     ("inline", Pass::Module(|module, shared| inline::run(module, shared, Round::First))),
     ("unreachable", Pass::Module(|module, _| unreachable::run(module))),

@@ -2,11 +2,13 @@
 //!
 //! [`dissolve`] moves objects to registers and [`promote`] to the stack. [`count`] gives the rest their
 //! retains and releases, [`verify`] checks those, and [`expand`] turns them into calls to the runtime.
+//! In a program with weak pointers, [`pin`] first keeps passes from ending a life early.
 
 mod count;
 mod dissolve;
 mod expand;
 mod graph;
+mod pin;
 mod promote;
 mod ranges;
 #[cfg(test)]
@@ -16,6 +18,7 @@ mod verify;
 pub use count::count;
 pub use dissolve::dissolve;
 pub use expand::expand;
+pub use pin::pin;
 pub use promote::{promote, promote_recursive_variables};
 pub use verify::verify;
 
@@ -61,24 +64,29 @@ fn nil_test(function: &Function, block: &BlockData) -> Option<(Value, usize)> {
 }
 
 /// The functions that are seldom called.
-struct ColdFunctions(IndexVec<FunctionId, bool>);
+struct ColdFunctions {
+    is_cold: IndexVec<FunctionId, bool>,
+    has_weak_pointers: bool,
+}
 
 impl ColdFunctions {
     fn new(module: &Module) -> ColdFunctions {
-        ColdFunctions(module.functions.iter().map(|function| function.inlining == Inlining::Cold).collect())
+        ColdFunctions {
+            is_cold: module.functions.iter().map(|function| function.inlining == Inlining::Cold).collect(),
+            has_weak_pointers: module.has_weak_pointers,
+        }
     }
 
     fn is_called_by(&self, operation: &Operation) -> bool {
-        matches!(*operation, Operation::Call { function, .. } if self.0[function])
+        matches!(*operation, Operation::Call { function, .. } if self.is_cold[function])
     }
 
     /// Whether the block ends the program with a panic or the like, so that releasing would be wasted.
-    /// One that ends in any other call may do a lot of work first.
+    /// One that ends in any other call may do a lot of work first, and a weak pointer sees any release.
     fn is_dead_end(&self, block: &BlockData) -> bool {
-        let is_call =
-            |each: &&Operation| matches!(each, Operation::Call { .. } | Operation::CallIndirect { .. });
         let mut operations = block.instructions.iter().map(|instruction| &instruction.operation);
         matches!(block.terminator, Terminator::Unreachable)
-            && operations.rfind(is_call).is_none_or(|last| self.is_called_by(last))
+            && !self.has_weak_pointers
+            && operations.rfind(|each| each.is_call()).is_none_or(|last| self.is_called_by(last))
     }
 }

@@ -14,7 +14,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{is_reference, offset_roots};
 use crate::mir::analysis::ControlFlow;
-use crate::mir::{Block, Edge, Function, Instruction, Module, Operation, Terminator, Value};
+use crate::mir::{Block, Edge, Function, Instruction, Module, Operation, Terminator, Value, arithmetic};
 
 /// A breach of the rules, which is a fault in the compiler.
 #[derive(Debug)]
@@ -100,7 +100,26 @@ fn classify(function: &Function) -> IndexVec<Value, Kind> {
             let kind = match instruction.operation {
                 Operation::StackSlot { .. } => Kind::Static,
                 Operation::Load(_) | Operation::Offset { .. } => Kind::Borrowed,
-                _ => Kind::Owned,
+                arithmetic!()
+                | Operation::Store { .. }
+                | Operation::Take(_)
+                | Operation::Move { .. }
+                | Operation::Clear { .. }
+                | Operation::Allocate { .. }
+                | Operation::Destroy { .. }
+                | Operation::Expose(_)
+                | Operation::Detach(_)
+                | Operation::Attach(_)
+                | Operation::KeepAlive(_)
+                | Operation::Mirror { .. }
+                | Operation::Retain(_)
+                | Operation::Release(_)
+                | Operation::Call { .. }
+                | Operation::CallIndirect { .. }
+                | Operation::Check { .. }
+                | Operation::SystemCall(_)
+                | Operation::FramePointer
+                | Operation::CallOnStack { .. } => Kind::Owned,
             };
             instruction.results.iter().for_each(|&result| define(result, kind));
         }
@@ -233,7 +252,27 @@ impl Checker<'_> {
                     }
                 }
             }
-            ref operation => operation.for_each_operand(|value| borrowed.push(value)),
+            arithmetic!()
+            | Operation::Offset { .. }
+            | Operation::Load(_)
+            | Operation::Take(_)
+            | Operation::Move { .. }
+            | Operation::Clear { .. }
+            | Operation::Allocate { .. }
+            | Operation::StackSlot { .. }
+            | Operation::Destroy { .. }
+            | Operation::Expose(_)
+            | Operation::Attach(_)
+            | Operation::KeepAlive(_)
+            | Operation::Mirror { .. }
+            | Operation::Retain(_)
+            | Operation::CallIndirect { .. }
+            | Operation::Check { .. }
+            | Operation::SystemCall(_)
+            | Operation::FramePointer
+            | Operation::CallOnStack { .. } => {
+                instruction.operation.for_each_operand(|value| borrowed.push(value))
+            }
         }
         borrowed.into_iter().try_for_each(|value| self.borrow(value))?;
         self.hold(&instruction.results);

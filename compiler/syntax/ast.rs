@@ -330,6 +330,8 @@ pub struct Element {
 pub struct FieldDeclaration {
     pub names: Vec<Identifier>,
     pub ty: Expression,
+    /// A string literal.
+    pub tag: Option<Box<Expression>>,
 }
 
 #[derive(Debug)]

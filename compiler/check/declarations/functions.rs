@@ -283,6 +283,31 @@ impl<'a> Checker<'a> {
         self.instances.all[function].source.clone().expect("only declared functions are resolved lazily")
     }
 
+    /// Those of the instance in hand.
+    pub fn type_arguments(&self) -> &[Type] {
+        let source = self.context.instance.and_then(|id| self.instances.all[id].source.as_ref());
+        source.map_or(&[], |source| &source.arguments)
+    }
+
+    /// Whether the type could be another in another instance. Generic code is checked after
+    /// substitution, so a complaint about such a type may not be true of the code as written.
+    pub fn involves_type_argument(&self, ty: Type) -> bool {
+        let arguments = self.type_arguments();
+        if arguments.is_empty() {
+            return false;
+        }
+        let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
+        while let Some(ty) = pending.pop() {
+            match self.types.named_id(ty).map(|id| self.types.named(id)) {
+                _ if arguments.contains(&ty) => return true,
+                _ if !seen.insert(ty) => {}
+                Some(named) => pending.extend(named.arguments.iter().chain(&named.outer_arguments)),
+                None => pending.extend(self.types.kind(ty).parts()),
+            }
+        }
+        false
+    }
+
     /// As a trace shows it.
     pub fn instance_name(&self, source: &Source) -> String {
         let declaration = &self.functions[source.declaration];

@@ -37,6 +37,9 @@ pub struct TypeDeclaration<'a> {
     /// The type, if it is not generic.
     ty: Progress<Type>,
     instances: FxHashMap<Vec<Type>, Type>,
+    /// The first instance for each list of arguments without their tags.
+    first_alike: FxHashMap<Vec<Type>, Type>,
+    outer_arguments: Vec<Type>,
 }
 
 pub struct NamedState {
@@ -67,6 +70,8 @@ impl<'a> Checker<'a> {
             parameters: Progress::Waiting,
             ty: Progress::Waiting,
             instances: FxHashMap::default(),
+            first_alike: FxHashMap::default(),
+            outer_arguments: self.type_arguments().to_vec(),
         });
         if let ast::TypeDefinition::Enum(variants) | ast::TypeDefinition::Sum(variants) = &syntax.definition {
             for variant in variants {
@@ -90,7 +95,7 @@ impl<'a> Checker<'a> {
             trail: None,
             definition: Progress::Done(()),
         });
-        self.types.declare(NamedType { name, package: None, arguments: Vec::new(), underlying })
+        self.types.declare(NamedType::predeclared(name, underlying))
     }
 
     pub fn declare_placeholder(&mut self, name: Name) -> Type {
@@ -109,12 +114,19 @@ impl<'a> Checker<'a> {
             definition: Progress::Waiting,
         });
         let name = syntax.name.name.clone();
-        self.types.declare(NamedType {
+        let untagged = arguments.iter().map(|&argument| self.types.untagged(argument)).collect();
+        let declaration = &mut self.named_types.declarations[id];
+        let ty = self.types.declare(NamedType {
             name,
             package: Some(home.package),
             arguments,
+            outer_arguments: declaration.outer_arguments.clone(),
             underlying: Type::INVALID,
-        })
+        });
+        if trail.is_some() {
+            self.types.liken(ty, *declaration.first_alike.entry(untagged).or_insert(ty));
+        }
+        ty
     }
 
     pub fn named_state(&self, ty: Type) -> Option<&NamedState> {

@@ -172,7 +172,7 @@ impl<'a> Checker<'a> {
         for (name, syntax) in written {
             let value = self.value(syntax);
             if self.is_first("the field", name, &mut seen) {
-                fields.push(Field { name: self.member_name(&name.name), ty: value.ty, is_embedded: false });
+                fields.push(Field::plain(self.member_name(&name.name), value.ty));
                 elements.push((elements.len() as u64, value));
             }
         }

@@ -175,7 +175,13 @@ impl<'a> Checker<'a> {
                 self.typed_constant(Exact::Small(bytes.len() as i128), Type::INT, span)
             }
             (_, Some(length)) if self.context.call_count == calls_before => {
-                self.typed_constant(Exact::Small(length.into()), Type::INT, span)
+                let length = self.typed_constant(Exact::Small(length.into()), Type::INT, span);
+                // It varies between instances, so `100 / len(a)` is no error in the one where it is 0.
+                let needs_constant = self.context.iota.is_some() || self.context.is_in_constant_index;
+                if self.type_arguments().contains(&value.ty) && !needs_constant {
+                    return Expression::new(ExpressionKind::Convert(Box::new(length)), Type::INT, span);
+                }
+                length
             }
             _ => applied(builtin, vec![value], Type::INT, span),
         }

@@ -13,6 +13,10 @@ use crate::syntax::operators::BinaryOperator;
 impl<'a> Checker<'a> {
     pub fn condition(&mut self, syntax: &'a ast::Expression) -> Expression {
         let operand = self.operand(syntax, None);
+        self.as_condition(operand, syntax.span)
+    }
+
+    pub fn as_condition(&mut self, operand: Operand, span: Span) -> Expression {
         let ty = operand.default_type();
         if self.types.is_bool(ty) {
             return self.with_default_type(operand);
@@ -25,9 +29,8 @@ impl<'a> Checker<'a> {
             _ => None,
         };
         if let Some(neutral) = neutral {
-            let replacement = format!("{} != {neutral}", self.sources.text(syntax.span));
-            diagnostic =
-                diagnostic.with_fix(format!("compare it with `{neutral}`"), syntax.span, replacement);
+            let replacement = format!("{} != {neutral}", self.sources.text(span));
+            diagnostic = diagnostic.with_fix(format!("compare it with `{neutral}`"), span, replacement);
         }
         self.fail_about(&[ty], diagnostic)
     }

@@ -81,14 +81,14 @@ impl<'a> Checker<'a> {
                 .is_some_and(|element| matches!(types.underlying(element), Type::UINT8 | Type::INT32))
         };
         match (types.kind(from), types.kind(to)) {
-            _ if types.underlying(from) == types.underlying(to) => true,
+            _ if types.have_same_structure(from, to) => true,
             (&TypeKind::Pointer(first), &TypeKind::Pointer(second)) => {
-                types.underlying(first) == types.underlying(second)
+                types.have_same_structure(first, second)
             }
             _ if types.is_string(to) => types.is_integer(from) || is_text(from),
             _ if types.is_string(from) => is_text(to),
             _ if let Some((element, _)) = types.array_behind(to) => {
-                types.slice_element_of(from) == Some(element)
+                types.slice_element_of(from).is_some_and(|own| types.are_alike(own, element))
             }
             _ => types.is_numeric(from) && types.is_numeric(to),
         }
@@ -155,8 +155,11 @@ impl<'a> Checker<'a> {
         self.fail_about(&[value.ty], diagnostic)
     }
 
+    /// An assertion that involves a type argument may be meant to hold for other arguments.
     pub fn check_could_hold(&mut self, interface: Type, ty: Type, span: Span) {
         if !self.types.is_interface(ty)
+            && !self.involves_type_argument(ty)
+            && !self.involves_type_argument(interface)
             && let Some(shortfall) = self.shortfall(ty, interface)
         {
             let diagnostic = Diagnostic::error(

@@ -51,10 +51,12 @@ impl<'a> Checker<'a> {
     }
 
     pub fn constant_index(&mut self, syntax: &'a ast::Expression, role: &str) -> Option<u64> {
+        let was_in_constant_index = std::mem::replace(&mut self.context.is_in_constant_index, true);
         let (index, is_flawed) = self.noting_flaws(|checker| {
             let operand = checker.operand(syntax, None);
             checker.as_index(operand, role)
         });
+        self.context.is_in_constant_index = was_in_constant_index;
         let position = constant_position(&index);
         if position.is_none() && !is_flawed {
             let diagnostic = Diagnostic::error(syntax.span, format!("{role} must be a constant"));

@@ -125,7 +125,7 @@ impl<'a> Checker<'a> {
         let targets: Vec<Target> = targets.iter().map(|target| self.target(target)).collect();
         let expected: Vec<Option<Type>> = targets.iter().map(Target::expected_type).collect();
         let (values, _) = self.assigned_values(&expected, values, Destination::Variables, span);
-        StatementKind::Assign { targets, values }
+        self.assignment(targets, values, span)
     }
 
     /// Checks values against the types of their destinations, which are `None` where the value
@@ -302,7 +302,7 @@ impl<'a> Checker<'a> {
         };
         match self.binary(operator, stand_in.into(), value, span) {
             Operand::Typed(Expression { kind: ExpressionKind::Binary { right, .. }, .. }) => {
-                StatementKind::Update { target, operator, value: *right }
+                self.compound_assignment(target, operator, *right, span)
             }
             _ => StatementKind::Evaluate(self.invalid(span)),
         }

@@ -151,6 +151,6 @@ impl<'a> Checker<'a> {
             places.push(Target::Place(place));
         }
         let span = values.first()?.span;
-        Some(Statement { kind: StatementKind::Assign { targets: places, values }, span })
+        Some(Statement { kind: self.assignment(places, values, span), span })
     }
 }

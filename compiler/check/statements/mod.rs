@@ -6,6 +6,7 @@ pub mod jumps;
 pub mod loops;
 pub mod sum_switches;
 pub mod switches;
+pub mod targets;
 pub mod termination;
 
 use super::checker::Checker;

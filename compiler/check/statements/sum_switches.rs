@@ -26,6 +26,10 @@ impl Coverage {
     pub fn new(variants: Arc<[Variant]>) -> Coverage {
         Coverage { cases: vec![None; variants.len()], variants, is_uncertain: false }
     }
+
+    pub fn is_empty(&self) -> bool {
+        self.cases.iter().all(Option::is_none)
+    }
 }
 
 /// Splits `Circle(r)` into the variant and its bindings.
@@ -125,7 +129,8 @@ impl<'a> Checker<'a> {
             Syntax::Name(name) => self.position_of_name(sum, name),
             Syntax::Select { operand, member } if self.may_be_type(operand) => {
                 let variant = self.position_of_name(sum, &member.name)?;
-                matches!(self.meaning(operand, None), Meaning::Type(ty) if ty == sum).then_some(variant)
+                matches!(self.meaning(operand, None), Meaning::Type(ty) if self.types.are_alike(ty, sum))
+                    .then_some(variant)
             }
             _ => None,
         }

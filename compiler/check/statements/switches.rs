@@ -4,8 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::sum_switches::Coverage;
 use crate::check::checker::Checker;
+use crate::check::constant::Exact;
 use crate::check::expressions::literals::SeenConstants;
-use crate::check::expressions::operand::Operand;
+use crate::check::expressions::operand::{Operand, Untyped, UntypedKind};
 use crate::check::expressions::without_parentheses;
 use crate::check::frame::unused_variable;
 use crate::check::names::Entity;
@@ -58,6 +59,13 @@ impl<'a> Checker<'a> {
             cases
         });
         let is_exhaustive = match &subject {
+            // Generic code that only compares values doesn't know that they are variants.
+            Subject::Sum(saved, coverage)
+                if coverage.is_empty()
+                    && self.type_arguments().contains(&self.context.frame.locals[*saved].ty) =>
+            {
+                false
+            }
             Subject::Sum(saved, coverage) if default.is_none() => {
                 let subject = syntax.subject.as_ref().map_or(span, |subject| subject.span);
                 self.check_coverage(*saved, coverage, Span { end: subject.end, ..span }, span);
@@ -122,7 +130,7 @@ impl<'a> Checker<'a> {
     ) -> Case {
         let mut body = Vec::new();
         let tests = match subject {
-            Subject::Conditions => syntax.patterns.iter().map(|pattern| self.condition(pattern)).collect(),
+            Subject::Conditions => syntax.patterns.iter().map(|pattern| self.truth_test(pattern)).collect(),
             Subject::Value(saved, seen) => {
                 syntax.patterns.iter().map(|pattern| self.value_test(*saved, pattern, seen)).collect()
             }
@@ -149,6 +157,17 @@ impl<'a> Checker<'a> {
         }
         body.extend(self.statements(statements));
         Case { tests, body, falls_through }
+    }
+
+    /// A switch with no subject compares each case with `true`, which an interface may hold.
+    fn truth_test(&mut self, pattern: &'a ast::Expression) -> Expression {
+        let (operand, span) = (self.operand(pattern, None), pattern.span);
+        if !operand.ty().is_some_and(|ty| self.types.underlying(ty) == Type::ANY) {
+            return self.as_condition(operand, span);
+        }
+        let truth = Untyped::constant(Exact::Bool(true), UntypedKind::Bool, span);
+        let test = self.binary(BinaryOperator::Equal, operand, truth.into(), span);
+        self.with_default_type(test)
     }
 
     pub fn value_test(

@@ -16,9 +16,8 @@ impl Checker<'_> {
     }
 
     pub fn is_assignable(&mut self, from: Type, to: Type) -> bool {
-        from == to
-            || (self.types.underlying(from) == self.types.underlying(to)
-                && !(self.has_name(from) && self.has_name(to)))
+        self.types.are_alike(from, to)
+            || (self.types.have_same_structure(from, to) && !(self.has_name(from) && self.has_name(to)))
             || (self.types.is_interface(to) && self.shortfall(from, to).is_none())
     }
 
@@ -110,7 +109,7 @@ impl Checker<'_> {
         let text = self.sources.text(span);
         let is_array_of = |element| matches!(self.types.structure(from), TypeKind::Array { element: own, .. } if *own == element);
         if (self.types.is_numeric(from) && self.types.is_numeric(to))
-            || self.types.underlying(from) == self.types.underlying(to)
+            || self.types.have_same_structure(from, to)
         {
             self.with_conversion_fix(diagnostic, span, to)
         } else if self.types.pointee_of(to) == Some(from) {

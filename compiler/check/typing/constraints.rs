@@ -202,7 +202,8 @@ impl<'a> Checker<'a> {
     }
 
     fn admits(&self, term: Term, ty: Type) -> bool {
-        term.ty == ty || (term.is_approximate && self.types.underlying(term.ty) == self.types.underlying(ty))
+        self.types.are_alike(term.ty, ty)
+            || (term.is_approximate && self.types.have_same_structure(term.ty, ty))
     }
 
     /// The one term that a parameter's constraint lists, as in `S ~[]E`.

@@ -92,6 +92,9 @@ impl Writer<'_> {
                     writer.put(" ");
                 }
                 writer.ty(field.ty);
+                if let Some(tag) = &field.tag {
+                    writer.put(&format!(" {:?}", String::from_utf8_lossy(tag)));
+                }
             }),
             TypeKind::Function(_) => self.method("func", ty),
             TypeKind::Interface(_) if ty == Type::ANY => self.either("any", "interface {}"),
@@ -124,13 +127,16 @@ impl Writer<'_> {
             None => {}
         }
         self.put(&named.name);
-        if !named.arguments.is_empty() {
+        // A diagnostic about a local type already says which instance of the function it is in.
+        let outer = if self.is_for_run_time { &named.outer_arguments[..] } else { &[] };
+        let lists: Vec<&[Type]> =
+            [outer, &named.arguments].into_iter().filter(|list| !list.is_empty()).collect();
+        if !lists.is_empty() {
+            let comma = if self.is_for_run_time { "," } else { ", " };
             self.put("[");
-            self.list(
-                &named.arguments,
-                if self.is_for_run_time { "," } else { ", " },
-                |writer, &argument| writer.ty(argument),
-            );
+            self.list(&lists, ";", |writer, list| {
+                writer.list(list, comma, |writer, &argument| writer.ty(argument))
+            });
             self.put("]");
         }
     }

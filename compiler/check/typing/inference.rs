@@ -6,7 +6,7 @@
 use super::constraints::TypeParameter;
 use super::members::Lookup;
 use crate::check::checker::Checker;
-use crate::check::types::{Field, Method, Signature, Type, TypeKind, Variant};
+use crate::check::types::{Signature, Type, TypeKind};
 use crate::source::Span;
 
 /// Type parameters, with as many of their arguments as are known.
@@ -70,7 +70,7 @@ impl Checker<'_> {
                 checker.instantiate_type(declaration, arguments, substitution.site)
             });
         }
-        let kind = map_parts(self.types.kind(ty).clone(), &mut |part| self.substitute(part, substitution));
+        let kind = self.types.kind(ty).clone().map_parts(&mut |part| self.substitute(part, substitution));
         self.types.intern(kind)
     }
 
@@ -82,7 +82,9 @@ impl Checker<'_> {
         if let Some(position) = substitution.position_of(pattern) {
             // Of two types that can be assigned to each other, the named one is the better guess.
             let is_better = position >= substitution.explicit_count
-                && substitution.arguments[position] == Some(self.types.underlying(actual))
+                && substitution.arguments[position]
+                    .is_some_and(|known| self.types.are_alike(known, self.types.underlying(actual)))
+                && self.has_name(actual)
                 && !self.has_name(self.types.underlying(actual));
             if is_better || substitution.arguments[position].is_none() {
                 substitution.arguments[position] = Some(actual);
@@ -168,35 +170,5 @@ impl Checker<'_> {
                 }
             }
         }
-    }
-}
-
-fn map_parts(kind: TypeKind, change: &mut impl FnMut(Type) -> Type) -> TypeKind {
-    let mut change_field = |field: &Field| Field { ty: change(field.ty), ..field.clone() };
-    match kind {
-        TypeKind::Struct(fields) => TypeKind::Struct(fields.iter().map(change_field).collect()),
-        TypeKind::Sum(variants) => {
-            let change_variant = |variant: &Variant| Variant {
-                name: variant.name.clone(),
-                fields: variant.fields.iter().map(&mut change_field).collect(),
-            };
-            TypeKind::Sum(variants.iter().map(change_variant).collect())
-        }
-        TypeKind::Pointer(target) => TypeKind::Pointer(change(target)),
-        TypeKind::Slice(element) => TypeKind::Slice(change(element)),
-        TypeKind::Array { element, length } => TypeKind::Array { element: change(element), length },
-        TypeKind::Map { key, value } => TypeKind::Map { key: change(key), value: change(value) },
-        TypeKind::Function(signature) => {
-            let mut signature = (*signature).clone();
-            signature.parameters.iter_mut().chain(&mut signature.results).for_each(|ty| *ty = change(*ty));
-            TypeKind::Function(signature.into())
-        }
-        TypeKind::Interface(methods) => TypeKind::Interface(
-            methods
-                .iter()
-                .map(|method| Method { name: method.name.clone(), ty: change(method.ty) })
-                .collect(),
-        ),
-        _ => kind,
     }
 }

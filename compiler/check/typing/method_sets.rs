@@ -93,7 +93,7 @@ impl Checker<'_> {
         };
         match self.method_type(selection.member, Some(wanted.ty)) {
             Some(found) if self.types.is_broken(found) || self.types.is_broken(wanted.ty) => Ok(None),
-            Some(found) if found != wanted.ty => Err(Reason::HasType(found)),
+            Some(found) if !self.types.are_alike(found, wanted.ty) => Err(Reason::HasType(found)),
             Some(_) if !self.is_in_method_set(&selection) => Err(Reason::NeedsPointer),
             Some(_) => Ok(Some(selection)),
             None if !self.has_one_type(selection.member, Some(wanted.ty)) => Err(Reason::Missing),

@@ -198,12 +198,17 @@ impl<'a> Checker<'a> {
         for declaration in declarations {
             let ty = self.component_type(&declaration.ty);
             let embedded = declaration.names.is_empty().then(|| self.embedded_name(&declaration.ty, ty));
+            let tag = match declaration.tag.as_ref().map(|tag| &tag.kind) {
+                Some(Syntax::String(bytes)) if !bytes.is_empty() => Some(bytes[..].into()),
+                _ => None,
+            };
             for name in declaration.names.iter().chain(&embedded) {
                 if self.is_first("the field", name, &mut seen) {
                     fields.push(Field {
                         name: self.member_name(&name.name),
                         ty,
                         is_embedded: embedded.is_some(),
+                        tag: tag.clone(),
                     });
                 }
             }
@@ -270,7 +275,7 @@ impl<'a> Checker<'a> {
             for (parameter, ty) in parameters.iter().zip(types) {
                 let name = parameter.name.filter(|name| self.is_first("the field", name, &mut seen_fields));
                 let name = self.member_name(&name.map_or("_".into(), |name| name.name.clone()));
-                fields.push(Field { name, ty, is_embedded: false });
+                fields.push(Field::plain(name, ty));
             }
             if self.is_first("the variant", &variant.name, &mut seen) {
                 variants.push(Variant { name: variant.name.name.clone(), fields });

@@ -8,7 +8,9 @@ use indexmap::IndexMap;
 use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
-use crate::mir::{Constant, Function, FunctionId, Instruction, Module, Operation, Signature, Symbol};
+use crate::mir::{
+    Constant, Function, FunctionId, Instruction, Module, Operation, Signature, Symbol, arithmetic,
+};
 
 pub struct CallGraph {
     /// Strongly connected components, callees before their callers. Every function is in one.
@@ -50,7 +52,26 @@ impl CallGraph {
                     let signature = Signature::of_call(function, arguments, &instruction.results);
                     targets.get_index_of(&signature).map(|index| count + index)
                 }
-                _ => None,
+                arithmetic!()
+                | Operation::Offset { .. }
+                | Operation::Load(_)
+                | Operation::Store { .. }
+                | Operation::Take(_)
+                | Operation::Move { .. }
+                | Operation::Clear { .. }
+                | Operation::Allocate { .. }
+                | Operation::StackSlot { .. }
+                | Operation::Expose(_)
+                | Operation::Detach(_)
+                | Operation::Attach(_)
+                | Operation::KeepAlive(_)
+                | Operation::Mirror { .. }
+                | Operation::Retain(_)
+                | Operation::Release(_)
+                | Operation::CallIndirect { .. }
+                | Operation::SystemCall(_)
+                | Operation::FramePointer
+                | Operation::CallOnStack { .. } => None,
             };
             let mut nodes: Vec<usize> = function.instructions().filter_map(node).collect();
             nodes.sort_unstable();

@@ -21,7 +21,7 @@ use rustc_hash::FxHashMap;
 use super::{CallGraph, ControlFlow, uses_destructor_table};
 use crate::mir::{
     Address, Function, FunctionId, Instruction, Linkage, Module, Operation, Region, RegionSet, Signature,
-    Terminator, Type, Value,
+    Terminator, Type, Value, arithmetic,
 };
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -35,11 +35,9 @@ pub struct Effects {
     /// The part of `overwritten` that is on paths which return. It is all that matters to a
     /// reference that is not an argument.
     pub overwritten_on_return: RegionSet,
-    /// It may panic or exit, other than for want of memory or stack.
-    pub may_fail: bool,
     pub never_returns: bool,
-    /// It may call the kernel or C.
-    pub has_other_effects: bool,
+    /// It may follow a weak pointer.
+    pub sees_lifetimes: bool,
 }
 
 impl Effects {
@@ -49,9 +47,8 @@ impl Effects {
         written: RegionSet::PLAIN,
         overwritten: RegionSet::NONE,
         overwritten_on_return: RegionSet::NONE,
-        may_fail: true,
         never_returns: false,
-        has_other_effects: true,
+        sees_lifetimes: false,
     };
 
     const ANYTHING: Effects = Effects {
@@ -68,9 +65,8 @@ impl Effects {
             written: self.written.union(other.written),
             overwritten: self.overwritten.union(other.overwritten),
             overwritten_on_return: self.overwritten_on_return.union(other.overwritten_on_return),
-            may_fail: self.may_fail || other.may_fail,
             never_returns: self.never_returns && other.never_returns,
-            has_other_effects: self.has_other_effects || other.has_other_effects,
+            sees_lifetimes: self.sees_lifetimes || other.sees_lifetimes,
         }
     }
 
@@ -103,7 +99,9 @@ impl EffectTable {
                 component.iter().map(|&id| table.summarise(&module.functions[id])).collect();
             let shared = summaries.iter().copied().fold(Effects::default(), Effects::union);
             for (&id, summary) in component.iter().zip(summaries) {
-                table.functions[id] = Effects { never_returns: summary.never_returns, ..shared };
+                // The code after such a call must stay, since it says what is alive during it.
+                let never_returns = summary.never_returns && !shared.sees_lifetimes;
+                table.functions[id] = Effects { never_returns, ..shared };
                 if graph.is_address_taken(id) {
                     let indirect = table.indirect.entry(module.functions[id].signature.clone()).or_default();
                     *indirect = indirect.union(shared);
@@ -140,7 +138,7 @@ impl EffectTable {
             Operation::Call { function: callee, arguments } => self.of_call(function, *callee, arguments),
             Operation::Check { failure, arguments, .. } => {
                 let failure = self.of_call(function, *failure, arguments).on_dead_end();
-                Effects { may_fail: true, never_returns: false, has_other_effects: false, ..failure }
+                Effects { never_returns: false, ..failure }
             }
             Operation::CallIndirect { arguments, .. } => {
                 let signature = Signature::of_call(function, arguments, &instruction.results);
@@ -148,10 +146,7 @@ impl EffectTable {
             }
             Operation::SystemCall(_) => Effects::FOREIGN,
             Operation::CallOnStack { .. } => Effects::ANYTHING,
-            Operation::Unary(..)
-            | Operation::Binary(..)
-            | Operation::Compare(..)
-            | Operation::Select { .. }
+            arithmetic!()
             | Operation::Offset { .. }
             | Operation::Allocate { .. }
             | Operation::StackSlot { .. }
@@ -217,7 +212,9 @@ impl EffectTable {
             }
         }
         summary.never_returns = !returning.contains(Function::ENTRY.index());
-        summary.may_fail |= summary.never_returns;
+        if function.sees_lifetimes {
+            summary = Effects { read: RegionSet::ALL, sees_lifetimes: true, ..summary };
+        }
         summary
     }
 

@@ -5,7 +5,7 @@ use index_vec::{IndexVec, index_vec};
 
 use super::plan::Usage;
 use crate::mir::analysis::ControlFlow;
-use crate::mir::{Function, FunctionId, Inlining, Location, Operation, Type, Value};
+use crate::mir::{Function, FunctionId, Inlining, Location, Operation, Type, Value, arithmetic};
 
 /// What a call costs beyond its arguments, so that a body this small is no larger than the call.
 const CALL: usize = 4;
@@ -65,7 +65,24 @@ impl Summary {
                 Operation::Allocate { .. } => allocates = true,
                 Operation::FramePointer | Operation::CallOnStack { .. } => needs_frame = true,
                 Operation::StackSlot { size } => frame += u64::from(size),
-                _ => {}
+                arithmetic!()
+                | Operation::Offset { .. }
+                | Operation::Load(_)
+                | Operation::Store { .. }
+                | Operation::Take(_)
+                | Operation::Move { .. }
+                | Operation::Clear { .. }
+                | Operation::Destroy { .. }
+                | Operation::Expose(_)
+                | Operation::Detach(_)
+                | Operation::Attach(_)
+                | Operation::KeepAlive(_)
+                | Operation::Mirror { .. }
+                | Operation::Retain(_)
+                | Operation::Release(_)
+                | Operation::Call { .. }
+                | Operation::Check { .. }
+                | Operation::SystemCall(_) => {}
             }
         }
         let is_allowed = matches!(function.inlining, Inlining::ByCost | Inlining::Always) && !needs_frame;

@@ -9,7 +9,9 @@ use index_vec::{IndexVec, index_vec};
 
 use super::Nest;
 use crate::mir::analysis::Loop;
-use crate::mir::{Address, Block, Constant, Function, Instruction, Operation, Symbol, Type, Value};
+use crate::mir::{
+    Address, Block, Constant, Function, Instruction, Operation, Symbol, Type, Value, arithmetic,
+};
 use crate::opt::cold::cold_blocks;
 use crate::opt::context::Context;
 use crate::opt::expression::Expression;
@@ -145,9 +147,24 @@ impl Hoister<'_> {
 
 fn progress_after(operation: &Operation) -> Progress {
     match operation {
-        Operation::Load(_) => Progress::Opening,
+        arithmetic!() | Operation::Offset { .. } | Operation::Load(_) => Progress::Opening,
         Operation::Store { .. } | Operation::Move { .. } | Operation::Clear { .. } => Progress::Written,
-        _ if Expression::of(operation).is_some() => Progress::Opening,
-        _ => Progress::Uncertain,
+        Operation::Take(_)
+        | Operation::Allocate { .. }
+        | Operation::StackSlot { .. }
+        | Operation::Destroy { .. }
+        | Operation::Expose(_)
+        | Operation::Detach(_)
+        | Operation::Attach(_)
+        | Operation::KeepAlive(_)
+        | Operation::Mirror { .. }
+        | Operation::Retain(_)
+        | Operation::Release(_)
+        | Operation::Call { .. }
+        | Operation::CallIndirect { .. }
+        | Operation::Check { .. }
+        | Operation::SystemCall(_)
+        | Operation::FramePointer
+        | Operation::CallOnStack { .. } => Progress::Uncertain,
     }
 }

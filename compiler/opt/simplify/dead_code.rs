@@ -3,8 +3,7 @@
 use index_vec::{IndexVec, index_vec};
 
 use crate::mir::analysis::ControlFlow;
-use crate::mir::{Block, Function, Operation, Terminator, Value};
-use crate::opt::expression::Expression;
+use crate::mir::{Block, Function, Operation, Terminator, Value, arithmetic};
 
 #[derive(Clone, Copy)]
 enum Source {
@@ -15,15 +14,31 @@ enum Source {
 }
 
 fn is_removable(operation: &Operation) -> bool {
-    Expression::of(operation).is_some()
-        || matches!(
-            operation,
-            Operation::Load(_)
-                | Operation::Allocate { .. }
-                | Operation::StackSlot { .. }
-                | Operation::Expose(_)
-                | Operation::FramePointer
-        )
+    match operation {
+        arithmetic!()
+        | Operation::Offset { .. }
+        | Operation::Load(_)
+        | Operation::Allocate { .. }
+        | Operation::StackSlot { .. }
+        | Operation::Expose(_)
+        | Operation::FramePointer => true,
+        Operation::Store { .. }
+        | Operation::Take(_)
+        | Operation::Move { .. }
+        | Operation::Clear { .. }
+        | Operation::Destroy { .. }
+        | Operation::Detach(_)
+        | Operation::Attach(_)
+        | Operation::KeepAlive(_)
+        | Operation::Mirror { .. }
+        | Operation::Retain(_)
+        | Operation::Release(_)
+        | Operation::Call { .. }
+        | Operation::CallIndirect { .. }
+        | Operation::Check { .. }
+        | Operation::SystemCall(_)
+        | Operation::CallOnStack { .. } => false,
+    }
 }
 
 pub fn run(function: &mut Function, flow: &ControlFlow) {

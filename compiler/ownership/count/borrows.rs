@@ -19,6 +19,34 @@
 //! ```
 //!
 //! Here `b` is split, and what is left of it meets no hazard, so `a` stays borrowed.
+//!
+//! # The three steps
+//!
+//! 1. `collect_uses` lists the uses of each reference, with the hazards *during* each one.
+//! 2. `find_guards`, first to last, gives each its *bases*, which it borrows from, and its *guard*, the
+//!    hazards that end its own borrow. `inherited` adds the guards of its bases, and of theirs.
+//! 3. `decide`, last to first, finds the hazards *met* between a definition and its uses. If the guard is
+//!    among them, the value is split. Then one use is added to each base, at the definition, which
+//!    carries what the remaining borrow meets.
+//!
+//! The invariant is that when a value is decided, its uses and their hazards cover all the time for which
+//! anything borrows from it. So a base needs no live range of its dependants. With `L` for the region of
+//! `list` and `N` for that of `name`, and a parameter `p`:
+//!
+//! ```text
+//! 0  a = load p.list       bases p, guard L
+//! 1  b = load a.name       bases a, guard N, inherited L and N
+//! 2  p.list = nil          a hazard: L
+//! 3  print(b)
+//! ```
+//!
+//! `b` is live across 2, so it meets `L`. That isn't its guard, so it stays borrowed, and `a` gets a use
+//! at 1 that carries `L`. For `a` that is the guard, so it is retained before 1, and lends to `b` until 3.
+//! Had line 3 been `return b`, then `b` would need a count in any case. Step 2 would have put `L` in its
+//! guard too, `b` would be retained before 2, and `a` would meet nothing.
+//!
+//! A block parameter is treated as a load whose bases are its [anchors](super::joins), and whose guard is
+//! those of all the loads on the way to it. If no site serves for its split, it becomes owned.
 
 use std::ops::Range;
 
@@ -157,7 +185,7 @@ impl Planner<'_> {
             };
             let above =
                 bases.iter().fold(Hazards::NONE, |above, &base| above | self.references[base].inherited);
-            if self.context.has_weak_pointers && matches!(source, Source::Load(_) | Source::Join(_)) {
+            if matches!(source, Source::Load(_) | Source::Join(_)) {
                 guard |= Hazards::WATCHED;
             }
             let inherited = guard | above;

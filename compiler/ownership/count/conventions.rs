@@ -13,7 +13,7 @@ use index_vec::{IndexVec, index_vec};
 use crate::mir::analysis::CallGraph;
 use crate::mir::{
     Block, BlockData, Constant, Function, FunctionId, Instruction, Linkage, Module, Operation, Terminator,
-    Type, Value,
+    Type, Value, arithmetic,
 };
 use crate::ownership::graph::{Graph, ValueNodes};
 use crate::ownership::{ColdFunctions, is_reference, nil_test, offset_roots};
@@ -79,10 +79,31 @@ impl Conventions {
                 visit(value, Role::Consumes);
             }
             Operation::Detach(value) => visit(value, Role::Detaches),
+            Operation::Release(value) => visit(value, Role::Consumes),
             Operation::Call { function: callee, ref arguments } => {
                 arguments.iter().zip(&self.parameters[callee]).for_each(|(&value, &role)| visit(value, role));
             }
-            _ => operation.for_each_operand(|value| visit(value, Role::Borrows)),
+            arithmetic!()
+            | Operation::Offset { .. }
+            | Operation::Load(_)
+            | Operation::Take(_)
+            | Operation::Move { .. }
+            | Operation::Clear { .. }
+            | Operation::Allocate { .. }
+            | Operation::StackSlot { .. }
+            | Operation::Destroy { .. }
+            | Operation::Expose(_)
+            | Operation::Attach(_)
+            | Operation::KeepAlive(_)
+            | Operation::Mirror { .. }
+            | Operation::Retain(_)
+            | Operation::CallIndirect { .. }
+            | Operation::Check { .. }
+            | Operation::SystemCall(_)
+            | Operation::FramePointer
+            | Operation::CallOnStack { .. } => {
+                operation.for_each_operand(|value| visit(value, Role::Borrows))
+            }
         }
     }
 

@@ -15,12 +15,12 @@
 
 use std::cmp::Reverse;
 
-use index_vec::IndexVec;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::Context;
 use crate::mir::analysis::{ControlFlow, Dominators};
-use crate::mir::{Block, Edge, Function, FunctionId, Instruction, Operation, Terminator, Value, Values};
+use crate::mir::{Block, Edge, Function, Instruction, Operation, Terminator, Value, Values};
 
 /// A block with fewer releases than this keeps them.
 const FEWEST_SHARED: usize = 16;
@@ -30,8 +30,8 @@ const LARGEST_REGION: usize = 32;
 /// Where an exit goes: to a block, or else out of the function.
 type Destination = Option<Block>;
 
-/// No release moves past a call to a function that `reads_counts`, as the search for cycles of closures does.
-pub fn share_releases(function: &mut Function, reads_counts: &IndexVec<FunctionId, bool>) {
+/// No release moves past a call that could tell.
+pub fn share_releases(function: &mut Function, context: &Context) {
     let is_crowded = |&block: &Block| {
         function.blocks[block].instructions.iter().filter_map(released).nth(FEWEST_SHARED - 1).is_some()
     };
@@ -43,7 +43,7 @@ pub fn share_releases(function: &mut Function, reads_counts: &IndexVec<FunctionI
     let mut postponed: IndexMap<Block, Vec<Value>, FxBuildHasher> = IndexMap::default();
     let mut demand: FxHashMap<Value, usize> = FxHashMap::default();
     for block in crowded {
-        let Some(exits) = exits_after(function, &dominators, reads_counts, block) else { continue };
+        let Some(exits) = exits_after(function, &dominators, context, block) else { continue };
         let instructions = &mut function.blocks[block].instructions;
         for value in instructions.iter().filter_map(released) {
             *demand.entry(value).or_default() += exits.len();
@@ -79,7 +79,7 @@ fn released(instruction: &Instruction) -> Option<Value> {
 fn exits_after(
     function: &Function,
     dominators: &Dominators,
-    reads_counts: &IndexVec<FunctionId, bool>,
+    context: &Context,
     start: Block,
 ) -> Option<Vec<Block>> {
     let (mut region, mut exits) = (vec![start], Vec::new());
@@ -87,11 +87,10 @@ fn exits_after(
     for position in 0..LARGEST_REGION {
         let Some(&block) = region.get(position) else { return Some(exits) };
         let data = &function.blocks[block];
-        if data
-            .instructions
-            .iter()
-            .any(|each| each.operation.named_function().is_some_and(|callee| reads_counts[callee]))
-        {
+        let could_tell = |operation: &Operation| {
+            context.reads_counts(operation) || context.has_weak_pointers && operation.is_call()
+        };
+        if data.instructions.iter().any(|each| could_tell(&each.operation)) {
             return None;
         }
         match &data.terminator {

@@ -18,7 +18,7 @@ pub struct Hazards {
     /// The objects that are detached. Borrowing across that is safe, but takes a count of the object
     /// just when the runtime hopes to find it unique.
     detached: u64,
-    /// A weak pointer may be followed, and find an object that only a borrow has kept alive.
+    /// A weak pointer or the search for cycles of closures may find an object that only a borrow keeps alive.
     is_watched: bool,
 }
 
@@ -80,13 +80,7 @@ impl<'a> HazardMap<'a> {
             for instruction in &block.instructions {
                 let own = effects.of(function, instruction);
                 let mut hazards = Hazards::overwriting(own.overwritten_on_return);
-                // Following a weak pointer takes a call, which changes a count.
-                hazards.is_watched = context.has_weak_pointers
-                    && matches!(
-                        instruction.operation,
-                        Operation::Call { .. } | Operation::CallIndirect { .. }
-                    )
-                    && (own.never_returns || own.written.intersects(RegionSet::PLAIN));
+                hazards.is_watched = own.sees_lifetimes || context.reads_counts(&instruction.operation);
                 context.conventions.for_each_use(function, &instruction.operation, |value, role| {
                     if role == Role::Detaches && !sources.is_static(value) {
                         let unused = 1u64.rotate_left(detached.len() as u32);

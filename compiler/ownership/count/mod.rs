@@ -20,11 +20,13 @@ mod joins;
 mod sources;
 mod takes;
 
+use index_vec::IndexVec;
+
 use self::conventions::Conventions;
 use super::edit_bodies;
 use crate::mir::analysis::{CallGraph, ControlFlow, Dominators, EffectTable};
 use crate::mir::edit::remove_unreachable_blocks;
-use crate::mir::{Block, Function, Module, Stage, Value};
+use crate::mir::{Block, Function, FunctionId, Module, Operation, Stage, Value};
 
 /// Without `optimise`, every load is retained and every block parameter is owned.
 pub fn count(module: &mut Module, optimise: bool) {
@@ -38,7 +40,8 @@ pub fn count(module: &mut Module, optimise: bool) {
     let graph = CallGraph::new(module);
     let conventions = Conventions::infer(module, &graph, optimise);
     let effects = optimise.then(|| EffectTable::new(module, &graph));
-    let reads_counts = module.functions.iter().map(|function| function.keeps_no_argument).collect();
+    let reads_counts: IndexVec<FunctionId, bool> =
+        module.functions.iter().map(|function| function.keeps_no_argument).collect();
     let has_weak_pointers = module.has_weak_pointers;
     edit_bodies(module, |id, function| {
         function.owned_parameters = conventions.owned_parameters(id);
@@ -48,6 +51,7 @@ pub fn count(module: &mut Module, optimise: bool) {
             dominators: Dominators::new(&flow),
             flow,
             has_weak_pointers,
+            reads_counts: &reads_counts,
         };
         match &effects {
             Some(effects) => {
@@ -57,7 +61,7 @@ pub fn count(module: &mut Module, optimise: bool) {
             None => borrows::retain_all(function, &context),
         }
         insert::balance(function, &context);
-        exits::share_releases(function, &reads_counts);
+        exits::share_releases(function, &context);
     });
     module.stage = Stage::Counted;
 }
@@ -68,9 +72,15 @@ struct Context<'a> {
     flow: ControlFlow,
     dominators: Dominators,
     has_weak_pointers: bool,
+    reads_counts: &'a IndexVec<FunctionId, bool>,
 }
 
 impl Context<'_> {
+    /// Whether it is a call that judges by counts, as the search for cycles of closures does.
+    fn reads_counts(&self, operation: &Operation) -> bool {
+        operation.named_function().is_some_and(|callee| self.reads_counts[callee])
+    }
+
     /// The values that the edges into a block give to its parameter at `position`.
     fn inputs(&self, function: &Function, block: Block, position: usize) -> impl Iterator<Item = Value> {
         let edges = self

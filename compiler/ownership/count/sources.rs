@@ -2,7 +2,7 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::mir::{Address, Function, Operation, Value};
+use crate::mir::{Address, Function, Operation, Value, arithmetic};
 use crate::ownership::ranges::Site;
 use crate::ownership::{is_reference, offset_roots};
 
@@ -53,7 +53,26 @@ impl Sources {
                     Operation::StackSlot { .. } => Source::Static,
                     Operation::Offset { base, .. } => Source::Offset(base),
                     Operation::Load(address) => Source::Load(address),
-                    _ => Source::Owned,
+                    arithmetic!()
+                    | Operation::Store { .. }
+                    | Operation::Take(_)
+                    | Operation::Move { .. }
+                    | Operation::Clear { .. }
+                    | Operation::Allocate { .. }
+                    | Operation::Destroy { .. }
+                    | Operation::Expose(_)
+                    | Operation::Detach(_)
+                    | Operation::Attach(_)
+                    | Operation::KeepAlive(_)
+                    | Operation::Mirror { .. }
+                    | Operation::Retain(_)
+                    | Operation::Release(_)
+                    | Operation::Call { .. }
+                    | Operation::CallIndirect { .. }
+                    | Operation::Check { .. }
+                    | Operation::SystemCall(_)
+                    | Operation::FramePointer
+                    | Operation::CallOnStack { .. } => Source::Owned,
                 };
                 for &result in &instruction.results {
                     define(result, source, Site { block, index }.next());

@@ -18,7 +18,7 @@
 use index_vec::{IndexVec, index_vec};
 
 use crate::mir::analysis::ControlFlow;
-use crate::mir::{Address, Function, Instruction, Operation, Region, RegionSet, Value};
+use crate::mir::{Address, Function, Instruction, Operation, Region, RegionSet, Value, arithmetic};
 use crate::ownership::{is_reference, nil_test};
 
 /// The most retains that wait for a release at once, and the most loads that are followed.
@@ -66,7 +66,22 @@ impl Homes {
             | Operation::CallOnStack { .. }
             | Operation::Move { .. }
             | Operation::Clear { .. } => self.0.clear(),
-            _ => {}
+            arithmetic!()
+            | Operation::Offset { .. }
+            | Operation::Load(_)
+            | Operation::Allocate { .. }
+            | Operation::StackSlot { .. }
+            | Operation::Destroy { .. }
+            | Operation::Expose(_)
+            | Operation::Detach(_)
+            | Operation::Attach(_)
+            | Operation::KeepAlive(_)
+            | Operation::Mirror { .. }
+            | Operation::Retain(_)
+            | Operation::Release(_)
+            | Operation::Check { .. }
+            | Operation::SystemCall(_)
+            | Operation::FramePointer => {}
         }
     }
 }
@@ -134,7 +149,19 @@ pub fn cancel_pairs(
                 | Operation::Destroy { .. }
                 | Operation::Detach(_)
                 | Operation::Expose(_) => pending.clear(),
-                _ => {}
+                arithmetic!()
+                | Operation::Offset { .. }
+                | Operation::Load(_)
+                | Operation::Store { .. }
+                | Operation::Allocate { .. }
+                | Operation::StackSlot { .. }
+                | Operation::Attach(_)
+                | Operation::KeepAlive(_)
+                | Operation::Mirror { .. }
+                | Operation::Retain(_)
+                | Operation::Check { .. }
+                | Operation::SystemCall(_)
+                | Operation::FramePointer => {}
             }
         }
 

@@ -13,7 +13,7 @@ use super::{edit_bodies, offset_roots};
 use crate::mir::edit::Substitution;
 use crate::mir::{
     Address, Binary, Constant, Function, FunctionId, Instruction, Location, Module, Operation,
-    RuntimeFunctions, Stage, Type, Value,
+    RuntimeFunctions, Stage, Type, Value, arithmetic,
 };
 
 /// Without `optimise`, every count goes through the general `_interior` functions.
@@ -114,7 +114,20 @@ impl Expander<'_> {
                 let size = self.function.bits(Type::I64, size.into());
                 Operation::Call { function: destructor, arguments: smallvec![object, size] }
             }
-            operation => operation,
+            operation @ (arithmetic!()
+            | Operation::Offset { .. }
+            | Operation::Load(_)
+            | Operation::Store { .. }
+            | Operation::StackSlot { .. }
+            | Operation::Expose(_)
+            | Operation::Attach(_)
+            | Operation::Mirror { .. }
+            | Operation::Call { .. }
+            | Operation::CallIndirect { .. }
+            | Operation::Check { .. }
+            | Operation::SystemCall(_)
+            | Operation::FramePointer
+            | Operation::CallOnStack { .. }) => operation,
         };
         self.expanded.push(instruction);
     }

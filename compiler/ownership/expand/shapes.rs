@@ -20,7 +20,7 @@ use rustc_hash::FxBuildHasher;
 use crate::mir::analysis::CallGraph;
 use crate::mir::{
     Function, FunctionId, Instruction, Linkage, Module, Operation, Region, RegionSet, Signature, Terminator,
-    Value,
+    Value, arithmetic,
 };
 use crate::ownership::graph::{Graph, Node, ValueNodes};
 use crate::ownership::is_reference;
@@ -226,7 +226,20 @@ impl Builder<'_> {
                     self.call(ports, arguments, results);
                 }
             }
-            _ => {
+            arithmetic!()
+            | Operation::Load(_)
+            | Operation::Take(_)
+            | Operation::Move { .. }
+            | Operation::Clear { .. }
+            | Operation::Destroy { .. }
+            | Operation::Expose(_)
+            | Operation::Detach(_)
+            | Operation::KeepAlive(_)
+            | Operation::Mirror { .. }
+            | Operation::Release(_)
+            | Operation::SystemCall(_)
+            | Operation::FramePointer
+            | Operation::CallOnStack { .. } => {
                 for &result in results.iter().filter(|&&result| is_reference(self.function, result)) {
                     self.flows.unknown.push(self.node(result));
                 }

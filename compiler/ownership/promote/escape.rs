@@ -20,7 +20,9 @@ use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
 use crate::mir::analysis::CallGraph;
-use crate::mir::{Function, FunctionId, Instruction, Module, Operation, Signature, Terminator, Value};
+use crate::mir::{
+    Function, FunctionId, Instruction, Module, Operation, Signature, Terminator, Value, arithmetic,
+};
 use crate::ownership::graph::Graph;
 use crate::ownership::{is_reference, offset_roots};
 
@@ -231,7 +233,26 @@ impl Flows {
                         flows.add_call(function, function_count + index, arguments, results);
                     }
                 }
-                _ => {}
+                // A failure and the kernel keep no argument, and a move keeps references among objects that
+                // the runtime has detached or exposed.
+                arithmetic!()
+                | Operation::Load(_)
+                | Operation::Store { .. }
+                | Operation::Take(_)
+                | Operation::Move { .. }
+                | Operation::Clear { .. }
+                | Operation::Allocate { .. }
+                | Operation::StackSlot { .. }
+                | Operation::Destroy { .. }
+                | Operation::Attach(_)
+                | Operation::KeepAlive(_)
+                | Operation::Mirror { .. }
+                | Operation::Retain(_)
+                | Operation::Release(_)
+                | Operation::Check { .. }
+                | Operation::SystemCall(_)
+                | Operation::FramePointer
+                | Operation::CallOnStack { .. } => {}
             }
         }
         for block in &function.blocks {

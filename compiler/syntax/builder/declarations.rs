@@ -125,15 +125,15 @@ impl Builder<'_, '_> {
             let diagnostic = Diagnostic::error(ty.span, "this field needs a name before its type");
             self.reject(diagnostic.with_note("only a named type, or a pointer to one, can be embedded"));
         }
-        FieldDeclaration { names: Vec::new(), ty }
+        FieldDeclaration { names: Vec::new(), ty, tag: None }
     }
 
-    /// A tag is ignored, since only reflection could read it.
     pub fn tagged(&mut self, field: FieldDeclaration, tag: usize) -> FieldDeclaration {
         if !matches!(self.tokens.kind(tag), Kind::Literal(Literal::String | Literal::RawString)) {
             self.reject(Diagnostic::error(self.span_at(tag), "a field has a name and a type, but no value"));
+            return field;
         }
-        field
+        FieldDeclaration { tag: Some(Box::new(self.literal(tag))), ..field }
     }
 
     pub fn variables(&mut self, declarations: Vec<ValueDeclaration>) -> StatementKind {

@@ -41,6 +41,7 @@ pub fn holds_comma(tokens: &[Token], opener: usize) -> bool {
 /// Whether `struct{name: …` starts at `index`.
 pub fn is_struct_value(tokens: &[Token], index: usize) -> bool {
     [0, 1, 3].map(|distance| tokens.kind(index + distance)) == [Kind::Struct, Kind::OpenBrace, Kind::Colon]
+        && tokens.kind(index + 2) != Kind::CloseBrace
 }
 
 /// Whether the brackets after the name of a declared type hold type parameters, not a length.

@@ -143,6 +143,7 @@ impl Layout<'_, '_> {
         let is_in_statements = self.frame.context == Context::Statements;
         match kind {
             Kind::Name if self.names_type(index) => self.type_declaration(index),
+            Kind::Name if self.previous() == Kind::Var => self.variable_declaration(index),
             Kind::If | Kind::For | Kind::Switch if is_in_statements => {
                 self.frame.awaited =
                     Awaited::Block(Header { keyword: kind, semicolons: 0, has_setup: false });
@@ -263,9 +264,16 @@ impl Layout<'_, '_> {
         if has_brackets && lookahead::holds_type_parameters(&self.input, name + 1) {
             self.input[name + 1].kind = Kind::OpenTypeParameters;
         }
-        if self.input.kind(definition) == Kind::Assign {
-            self.frame.extent = lookahead::type_extent(&self.input, definition + 1);
+        let is_alias = self.input.kind(definition) == Kind::Assign;
+        self.frame.extent = lookahead::type_extent(&self.input, definition + usize::from(is_alias));
+    }
+
+    /// Notes the type after the names that start at `name`, so that `*func()` in it starts no literal.
+    fn variable_declaration(&mut self, mut name: usize) {
+        while [1, 2].map(|distance| self.input.kind(name + distance)) == [Kind::Comma, Kind::Name] {
+            name += 2;
         }
+        self.frame.extent = lookahead::type_extent(&self.input, name + 1);
     }
 
     /// Notes the type that may start at `index`, since a `{` right after it opens its literal.
