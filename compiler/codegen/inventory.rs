@@ -61,7 +61,7 @@ impl Inventory {
 
     fn add_mentions(&mut self, function: &Function) {
         self.items.extend(function.instructions().filter_map(|instruction| match &instruction.operation {
-            Operation::SystemCall(_) => Some(Item::Stub(Stub::SystemCall)),
+            Operation::SystemCall(entry, _) => Some(Item::Stub(Stub::SystemCall(*entry))),
             Operation::CallOnStack { .. } => Some(Item::Stub(Stub::CallOnStack)),
             other => other.named_function().map(Item::function),
         }));

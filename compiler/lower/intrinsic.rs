@@ -10,7 +10,8 @@ use crate::check::typed::{Expression, ExpressionKind};
 use crate::check::types::Type;
 use crate::mir::Type::{I64, Reference, Vector};
 use crate::mir::{
-    Address, Binary, Constant, Inlining, Linkage, Operation, Region, Symbol, Terminator, Unary, Value,
+    Address, Binary, Constant, Inlining, KernelEntry, Linkage, Operation, Region, Symbol, Terminator, Unary,
+    Value,
 };
 use crate::target::Target;
 
@@ -168,7 +169,16 @@ impl Lowerer<'_, '_> {
                 Some(destructor) => self.builder.function.constant(I64, Constant::Destructor(destructor)),
                 None => self.builder.integer(0),
             },
-            "SystemCall" => self.builder.emit(Operation::SystemCall(values.into()), I64),
+            "SystemCall" => self.builder.emit(Operation::SystemCall(KernelEntry::Plain, values.into()), I64),
+            "CallKernelCode" => {
+                self.builder.emit(Operation::SystemCall(KernelEntry::Direct, values.into()), I64)
+            }
+            "CloneAndCall" => {
+                self.builder.emit(Operation::SystemCall(KernelEntry::Cloning, values.into()), I64)
+            }
+            "SystemCallOnStack" => {
+                self.builder.emit(Operation::SystemCall(KernelEntry::OnStack, values.into()), I64)
+            }
             "FramePointer" => self.builder.emit(Operation::FramePointer, I64),
             "TraceTable" => self.builder.address_of(I64, Symbol::TraceTable),
             _ => unreachable!("there is no intrinsic `{name}`"),

@@ -109,8 +109,8 @@ pub enum Operation {
         arguments: Values,
     },
 
-    /// A number and six `I64`s or references, giving an `I64`. May read and write any plain memory.
-    SystemCall(Values),
+    /// Takes `I64`s or references, and gives an `I64`. May read and write any plain memory.
+    SystemCall(KernelEntry, Values),
     /// The `I64` address of this frame's record: the caller's frame pointer, then the return address.
     FramePointer,
     /// Calls `code`, a C function with no parameters, on the stack whose top is `stack`.
@@ -118,6 +118,30 @@ pub enum Operation {
         stack: Value,
         code: Value,
     },
+}
+
+/// How a system call reaches the kernel. Each is an intrinsic, which says more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum KernelEntry {
+    /// A number and six arguments.
+    Plain,
+    /// The address of a function of the vDSO, and two arguments.
+    Direct,
+    /// The number of `clone`, its flags, a C function for the child to call, and that one's argument.
+    Cloning,
+    /// A number, and the stack pointer with which to make a call that never returns.
+    OnStack,
+}
+
+impl KernelEntry {
+    pub fn operand_count(self) -> usize {
+        match self {
+            KernelEntry::Plain => 7,
+            KernelEntry::Direct => 3,
+            KernelEntry::Cloning => 4,
+            KernelEntry::OnStack => 2,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -241,7 +265,7 @@ macro_rules! visit_operands {
                 $visit(second);
                 $visit(third);
             }
-            Operation::Call { arguments, .. } | Operation::SystemCall(arguments) => {
+            Operation::Call { arguments, .. } | Operation::SystemCall(_, arguments) => {
                 arguments.into_iter().for_each($visit);
             }
             Operation::CallIndirect { code: first, arguments }

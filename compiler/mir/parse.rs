@@ -13,8 +13,9 @@ use rustc_hash::FxHashMap;
 use super::print::operator_name;
 use super::{
     Address, Binary, Block, Comparison, Constant, Data, DataId, Edge, Function, FunctionId, Inlining,
-    Instruction, Linkage, Location, LocationData, Module, Operation, Region, RegionSet, RuntimeFunctions,
-    Signature, Stage, Symbol, Terminator, Type, Unary, Value, Values, evaluate, print_function,
+    Instruction, KernelEntry, Linkage, Location, LocationData, Module, Operation, Region, RegionSet,
+    RuntimeFunctions, Signature, Stage, Symbol, Terminator, Type, Unary, Value, Values, evaluate,
+    print_function,
 };
 use crate::source::{FileId, Origin, Span};
 
@@ -344,7 +345,12 @@ impl<'a> Parser<'a> {
                 failure: self.callee(),
                 arguments: self.arguments(function),
             },
-            "system_call" => Operation::SystemCall(self.values(function, "\n")),
+            "system_call" => Operation::SystemCall(KernelEntry::Plain, self.values(function, "\n")),
+            "direct_system_call" => Operation::SystemCall(KernelEntry::Direct, self.values(function, "\n")),
+            "cloning_system_call" => Operation::SystemCall(KernelEntry::Cloning, self.values(function, "\n")),
+            "system_call_on_stack" => {
+                Operation::SystemCall(KernelEntry::OnStack, self.values(function, "\n"))
+            }
             "frame_pointer" => Operation::FramePointer,
             "call_on_stack" => {
                 Operation::CallOnStack { stack: self.value(function), code: self.value(function) }

@@ -8,8 +8,8 @@ use std::fmt::{self, Display, Formatter};
 use rustc_hash::FxHashSet;
 
 use super::{
-    Address, Constant, Data, Edge, Function, FunctionId, Inlining, Instruction, Linkage, Module, Operation,
-    Symbol, Terminator, Type, Value, evaluate,
+    Address, Constant, Data, Edge, Function, FunctionId, Inlining, Instruction, KernelEntry, Linkage, Module,
+    Operation, Symbol, Terminator, Type, Value, evaluate,
 };
 use crate::source::Sources;
 
@@ -204,7 +204,10 @@ impl Printer<'_> {
                     self.values(arguments)
                 )
             }
-            Operation::SystemCall(_) => plain("system_call"),
+            Operation::SystemCall(KernelEntry::Plain, _) => plain("system_call"),
+            Operation::SystemCall(KernelEntry::Direct, _) => plain("direct_system_call"),
+            Operation::SystemCall(KernelEntry::Cloning, _) => plain("cloning_system_call"),
+            Operation::SystemCall(KernelEntry::OnStack, _) => plain("system_call_on_stack"),
             Operation::FramePointer => "frame_pointer".to_string(),
             Operation::CallOnStack { .. } => plain("call_on_stack"),
         }

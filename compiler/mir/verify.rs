@@ -228,8 +228,10 @@ impl Verifier<'_> {
             Operation::Check { condition, failure, ref arguments } => {
                 self.is(condition, Type::I8) && accepts(failure, arguments) && results.is_empty()
             }
-            Operation::SystemCall(ref values) => {
-                values.len() == 7 && values.iter().copied().all(is_word) && gives(Type::I64)
+            Operation::SystemCall(entry, ref values) => {
+                values.len() == entry.operand_count()
+                    && values.iter().copied().all(is_word)
+                    && gives(Type::I64)
             }
             Operation::FramePointer => gives(Type::I64),
             Operation::CallOnStack { stack, code } => {

@@ -15,10 +15,10 @@ impl Translator<'_> {
                 self.call_item(Item::function(function), arguments)
             }
             Operation::CallIndirect { code, ref arguments } => self.call_indirect(code, arguments, results),
-            Operation::SystemCall(ref operands) => {
+            Operation::SystemCall(entry, ref operands) => {
                 let mut number_last = Values::clone(operands);
                 number_last.rotate_left(1);
-                self.call_item(Item::Stub(Stub::SystemCall), &number_last)
+                self.call_item(Item::Stub(Stub::SystemCall(entry)), &number_last)
             }
             Operation::CallOnStack { stack, code } => {
                 self.call_item(Item::Stub(Stub::CallOnStack), &[stack, code])

@@ -150,7 +150,7 @@ impl<'a> Translator<'a> {
             }
             Operation::Call { .. }
             | Operation::CallIndirect { .. }
-            | Operation::SystemCall(_)
+            | Operation::SystemCall(..)
             | Operation::CallOnStack { .. } => return self.call(instruction),
 
             Operation::Allocate { .. }

@@ -146,7 +146,7 @@ impl EffectTable {
                 let signature = Signature::of_call(function, arguments, &instruction.results);
                 self.indirect.get(&signature).copied().unwrap_or(none)
             }
-            Operation::SystemCall(_) => Effects::FOREIGN,
+            Operation::SystemCall(..) => Effects::FOREIGN,
             Operation::CallOnStack { .. } => Effects::ANYTHING,
             Operation::Unary(..)
             | Operation::Binary(..)
