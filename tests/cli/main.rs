@@ -16,4 +16,5 @@ mod packages;
 mod run;
 #[path = "../support/sandbox.rs"]
 mod sandbox;
+mod surroundings;
 mod test;
