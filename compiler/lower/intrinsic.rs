@@ -12,7 +12,7 @@ use crate::check::typed::{Expression, ExpressionKind};
 use crate::check::types::Type;
 use crate::mir::Type::{I64, Reference, Vector};
 use crate::mir::{
-    Address, Binary, Constant, Inlining, Linkage, Operation, Region, Symbol, Terminator, Unary, Value,
+    Address, Binary, Constant, Inlining, KernelEntry, Linkage, Operation, Region, Symbol, Terminator, Unary, Value,
 };
 use crate::target::Target;
 
@@ -119,7 +119,10 @@ impl Lowerer<'_, '_> {
             VectorOr => self.builder.binary(Binary::Or, values[0], values[1]),
             ByteMask => self.builder.convert(Unary::ByteMask, values[0], I64),
 
-            SystemCall => self.builder.emit(Operation::SystemCall(values.into()), I64),
+            SystemCall => self.enter_kernel(KernelEntry::Plain, &values),
+            CallKernelCode => self.enter_kernel(KernelEntry::Direct, &values),
+            CloneAndCall => self.enter_kernel(KernelEntry::Cloning, &values),
+            SystemCallOnStack => self.enter_kernel(KernelEntry::OnStack, &values),
             FramePointer => self.builder.emit(Operation::FramePointer, I64),
             CodeAddress => self.code_address(&arguments[0]),
             TraceTable => self.builder.address_of(I64, Symbol::TraceTable),
@@ -219,6 +222,10 @@ impl Lowerer<'_, '_> {
     fn count_bits(&mut self, operator: Unary, value: Value) -> Value {
         let count = self.builder.unary(operator, value);
         self.builder.resize(count, I64, false)
+    }
+
+    fn enter_kernel(&mut self, entry: KernelEntry, values: &[Value]) -> Value {
+        self.builder.emit(Operation::SystemCall(entry, values.into()), I64)
     }
 
     fn code_address(&mut self, named: &Expression) -> Value {

@@ -117,7 +117,7 @@ fn classify(function: &Function) -> IndexVec<Value, Kind> {
                 | Operation::Call { .. }
                 | Operation::CallIndirect { .. }
                 | Operation::Check { .. }
-                | Operation::SystemCall(_)
+                | Operation::SystemCall(..)
                 | Operation::FramePointer
                 | Operation::CallOnStack { .. } => Kind::Owned,
             };
@@ -268,7 +268,7 @@ impl Checker<'_> {
             | Operation::Retain(_)
             | Operation::CallIndirect { .. }
             | Operation::Check { .. }
-            | Operation::SystemCall(_)
+            | Operation::SystemCall(..)
             | Operation::FramePointer
             | Operation::CallOnStack { .. } => {
                 instruction.operation.for_each_operand(|value| borrowed.push(value))

@@ -69,7 +69,7 @@ impl CallGraph {
                 | Operation::Retain(_)
                 | Operation::Release(_)
                 | Operation::CallIndirect { .. }
-                | Operation::SystemCall(_)
+                | Operation::SystemCall(..)
                 | Operation::FramePointer
                 | Operation::CallOnStack { .. } => None,
             };

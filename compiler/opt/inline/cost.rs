@@ -82,7 +82,7 @@ impl Summary {
                 | Operation::Release(_)
                 | Operation::Call { .. }
                 | Operation::Check { .. }
-                | Operation::SystemCall(_) => {}
+                | Operation::SystemCall(..) => {}
             }
         }
         let is_allowed = matches!(function.inlining, Inlining::ByCost | Inlining::Always) && !needs_frame;

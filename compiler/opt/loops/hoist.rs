@@ -163,7 +163,7 @@ fn progress_after(operation: &Operation) -> Progress {
         | Operation::Call { .. }
         | Operation::CallIndirect { .. }
         | Operation::Check { .. }
-        | Operation::SystemCall(_)
+        | Operation::SystemCall(..)
         | Operation::FramePointer
         | Operation::CallOnStack { .. } => Progress::Uncertain,
     }

@@ -36,7 +36,7 @@ fn is_removable(operation: &Operation) -> bool {
         | Operation::Call { .. }
         | Operation::CallIndirect { .. }
         | Operation::Check { .. }
-        | Operation::SystemCall(_)
+        | Operation::SystemCall(..)
         | Operation::CallOnStack { .. } => false,
     }
 }

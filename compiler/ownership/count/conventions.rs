@@ -99,7 +99,7 @@ impl Conventions {
             | Operation::Retain(_)
             | Operation::CallIndirect { .. }
             | Operation::Check { .. }
-            | Operation::SystemCall(_)
+            | Operation::SystemCall(..)
             | Operation::FramePointer
             | Operation::CallOnStack { .. } => {
                 operation.for_each_operand(|value| visit(value, Role::Borrows))

@@ -70,7 +70,7 @@ impl Sources {
                     | Operation::Call { .. }
                     | Operation::CallIndirect { .. }
                     | Operation::Check { .. }
-                    | Operation::SystemCall(_)
+                    | Operation::SystemCall(..)
                     | Operation::FramePointer
                     | Operation::CallOnStack { .. } => Source::Owned,
                 };

@@ -80,7 +80,7 @@ impl Homes {
             | Operation::Retain(_)
             | Operation::Release(_)
             | Operation::Check { .. }
-            | Operation::SystemCall(_)
+            | Operation::SystemCall(..)
             | Operation::FramePointer => {}
         }
     }
@@ -160,7 +160,7 @@ pub fn cancel_pairs(
                 | Operation::Mirror { .. }
                 | Operation::Retain(_)
                 | Operation::Check { .. }
-                | Operation::SystemCall(_)
+                | Operation::SystemCall(..)
                 | Operation::FramePointer => {}
             }
         }

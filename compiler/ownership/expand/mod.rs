@@ -125,7 +125,7 @@ impl Expander<'_> {
             | Operation::Call { .. }
             | Operation::CallIndirect { .. }
             | Operation::Check { .. }
-            | Operation::SystemCall(_)
+            | Operation::SystemCall(..)
             | Operation::FramePointer
             | Operation::CallOnStack { .. }) => operation,
         };

@@ -237,7 +237,7 @@ impl Builder<'_> {
             | Operation::KeepAlive(_)
             | Operation::Mirror { .. }
             | Operation::Release(_)
-            | Operation::SystemCall(_)
+            | Operation::SystemCall(..)
             | Operation::FramePointer
             | Operation::CallOnStack { .. } => {
                 for &result in results.iter().filter(|&&result| is_reference(self.function, result)) {

@@ -250,7 +250,7 @@ impl Flows {
                 | Operation::Retain(_)
                 | Operation::Release(_)
                 | Operation::Check { .. }
-                | Operation::SystemCall(_)
+                | Operation::SystemCall(..)
                 | Operation::FramePointer
                 | Operation::CallOnStack { .. } => {}
             }
