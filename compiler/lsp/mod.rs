@@ -6,6 +6,7 @@
 //! | Module | Does |
 //! |---|---|
 //! | `server`, `streams` | reads messages and hands them on |
+//! | `repair` | makes what clients send fit for strict parsers |
 //! | `workspace`, `document`, `uri` | the buffers, and how files are named |
 //! | `unit` | decides which files are checked together |
 //! | `snapshot` | a loaded program, and places in it as the protocol writes them |
@@ -20,6 +21,7 @@ mod library;
 mod navigation;
 mod outline;
 mod problems;
+mod repair;
 mod server;
 mod snapshot;
 mod streams;

@@ -14,7 +14,7 @@ use lsp_types::request::{
     CodeActionRequest, Completion, DocumentHighlightRequest, DocumentSymbolRequest, Formatting,
     GotoDefinition, HoverRequest, Initialize, References, RegisterCapability, Request, Shutdown,
 };
-use lsp_types::{InitializeParams, LogMessageParams, MarkupKind, MessageType, Uri};
+use lsp_types::{LogMessageParams, MarkupKind, MessageType, Uri};
 use serde_json::{Value, json};
 
 use super::document::Document;
@@ -72,7 +72,7 @@ pub fn serve() -> io::Result<()> {
                 Some(message) => server.handle(message),
             }
         }
-        server.outbox.drain(..).try_for_each(|message| streams.send(&message))?;
+        server.outbox.drain(..).try_for_each(|message| streams.send(message))?;
     }
     match server.stage {
         Stage::ShutDown => Ok(()),
@@ -101,7 +101,7 @@ impl Server {
 
     fn answer(&mut self, method: &str, parameters: Value) -> Result<Value, Failure> {
         match (self.stage, method == Initialize::METHOD) {
-            (Stage::Starting, true) => return Ok(self.initialise(serde_json::from_value(parameters)?)),
+            (Stage::Starting, true) => return Ok(self.initialise(&parameters)),
             (Stage::Starting, false) => return Err(Failure::NotInitialised),
             (Stage::Serving, true) | (Stage::ShutDown, _) => return Err(Failure::OutOfTurn),
             (Stage::Serving, false) => {}
@@ -145,22 +145,20 @@ impl Server {
         }
     }
 
-    fn initialise(&mut self, client: InitializeParams) -> Value {
-        let documents = client.capabilities.text_document.unwrap_or_default();
-        let formats = documents.hover.and_then(|hover| hover.content_format).unwrap_or_default();
-        let watching = client.capabilities.workspace.and_then(|workspace| workspace.did_change_watched_files);
+    /// Reads only what the server uses, so that nothing else that a client says can stop it starting.
+    fn initialise(&mut self, client: &Value) -> Value {
+        let (documents, workspace) =
+            (&client["capabilities"]["textDocument"], &client["capabilities"]["workspace"]);
+        let formats = documents["hover"]["contentFormat"].as_array();
         self.abilities = Abilities {
-            shows_markdown: formats.contains(&MarkupKind::Markdown),
-            nests_symbols: documents
-                .document_symbol
-                .and_then(|symbols| symbols.hierarchical_document_symbol_support)
-                == Some(true),
-            watches_files: watching.and_then(|watching| watching.dynamic_registration) == Some(true),
+            shows_markdown: formats.is_some_and(|formats| formats.contains(&json!("markdown"))),
+            nests_symbols: documents["documentSymbol"]["hierarchicalDocumentSymbolSupport"] == true,
+            watches_files: workspace["didChangeWatchedFiles"]["dynamicRegistration"] == true,
         };
-        #[expect(deprecated, reason = "some clients send nothing else")]
-        let root = client.root_uri;
-        let folders = client.workspace_folders.into_iter().flatten().map(|folder| folder.uri);
-        self.workspace.roots = folders.chain(root).map(|folder| folder_at(&folder)).collect();
+        let folders =
+            client["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
+        let roots = folders.chain([&client["rootUri"]]).filter_map(|uri| uri.as_str()?.parse().ok());
+        self.workspace.roots = roots.map(|uri| folder_at(&uri)).collect();
         self.stage = Stage::Serving;
         json!({
             "serverInfo": { "name": "oric", "version": env!("CARGO_PKG_VERSION") },
