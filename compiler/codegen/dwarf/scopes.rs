@@ -82,7 +82,8 @@ impl Unit<'_> {
     fn add_inlined_calls(&mut self, entry: UnitEntryId, function: &Placed) {
         // A call is known by its callee and the frame that makes it, which the runtime's calls lack.
         let mut calls = IndexSet::<(FunctionId, Option<FrameId>), FxBuildHasher>::default();
-        let is_runtime = self.program.module.functions[function.id].origin == Origin::Runtime;
+        let declared = &self.program.module.functions[function.id];
+        let is_runtime = declared.origin == Origin::Runtime;
         let call_of_frame = function.code.frames.iter().map(|frame| {
             (is_runtime || frame.inlined_into.is_some())
                 .then(|| calls.insert_full((frame.function, frame.inlined_into)).0)
@@ -103,10 +104,14 @@ impl Unit<'_> {
                 (gimli::DW_AT_abstract_origin, AttributeValue::UnitRef(self.inlined_function(callee)));
             let ranges = self.ranges(&ranges);
             let call = self.add(parent, gimli::DW_TAG_inlined_subroutine, [origin, ranges]);
-            // gdb ignores a call that doesn't say where it is made, even if that is nowhere.
-            let caller = caller.map(|caller| function.code.frames.get(caller));
-            let (file, line) = caller.map_or((None, 0), |caller| (Some(self.file(caller.file)), caller.line));
-            self.set(call, gimli::DW_AT_call_file, AttributeValue::FileIndex(file));
+            // gdb ignores a call that doesn't say where it is made, and LLVM requires a real file. One
+            // that the runtime makes has no frame, so it gets the function's file and no line.
+            let (file, line) = match caller.map(|caller| function.code.frames.get(caller)) {
+                Some(caller) => (caller.file, caller.line),
+                None => (declared.locations.first().expect("a frame comes from a location").span.file, 0),
+            };
+            let file = self.file(file);
+            self.set(call, gimli::DW_AT_call_file, AttributeValue::FileIndex(Some(file)));
             self.set(call, gimli::DW_AT_call_line, AttributeValue::Udata(line.into()));
             entries.push(call);
         }
