@@ -3,7 +3,7 @@
 //! It is little-endian, and its offsets are from its own start:
 //!
 //! ```text
-//! header  u64 address of the text, u32 number of sites, u32 zero
+//! header  u64 address of the text, u32 number of sites, u32 end of the library's file names
 //! site    u32 return address less that of the text, u32 offset of its innermost frame
 //! frame   u32 offset of function name, u32 offset of file name, u32 line,
 //!         u32 offset of the frame that it was inlined into, or 0
@@ -11,7 +11,8 @@
 //! ```
 //!
 //! Sites follow the header, in order of address. The runtime's frames are left out, and so are the
-//! sites that have no other.
+//! sites that have no other. The names of the library's files come next, before any other name, which is
+//! what tells them from a user's: those may be spelled the same.
 
 use index_vec::IndexVec;
 use indexmap::IndexSet;
@@ -102,12 +103,22 @@ pub fn table(program: &Program, functions: &[MachineCode], offsets: &[u64]) -> V
     let mut table = Table { bytes: vec![0; HEADER_SIZE + SITE_SIZE * site_count], ..Table::default() };
     table.bytes[8..12].copy_from_slice(&(site_count as u32).to_le_bytes());
 
+    let files =
+        functions.iter().flat_map(|code| code.frames.iter()).map(|frame| program.sources.file(frame.file));
+    for file in files.filter(|file| file.origin != Origin::User) {
+        table.name(&file.name, file.origin);
+    }
+    let library_end = table.bytes.len() as u32;
+    table.bytes[12..16].copy_from_slice(&library_end.to_le_bytes());
+
     let mut next_site = HEADER_SIZE;
     for (code, &start) in functions.iter().zip(offsets) {
         let mut frame_offsets = IndexVec::<FrameId, u32>::new();
         for frame in &code.frames.0 {
-            let function = table.name(&program.module.functions[frame.function].name);
-            let file = table.name(&program.sources.file(frame.file).name);
+            let (function, file) =
+                (&program.module.functions[frame.function], program.sources.file(frame.file));
+            let (function, file) =
+                (table.name(&function.name, function.origin), table.name(&file.name, file.origin));
             let outer = frame.inlined_into.map_or(0, |outer| frame_offsets[outer]);
             frame_offsets.push(table.frame([function, file, frame.line, outer]));
         }
@@ -123,13 +134,13 @@ pub fn table(program: &Program, functions: &[MachineCode], offsets: &[u64]) -> V
 #[derive(Default)]
 struct Table<'a> {
     bytes: Vec<u8>,
-    names: FxHashMap<&'a str, u32>,
+    names: FxHashMap<(&'a str, Origin), u32>,
     frames: FxHashMap<[u32; 4], u32>,
 }
 
 impl<'a> Table<'a> {
-    fn name(&mut self, name: &'a str) -> u32 {
-        *self.names.entry(name).or_insert_with(|| {
+    fn name(&mut self, name: &'a str, origin: Origin) -> u32 {
+        *self.names.entry((name, origin)).or_insert_with(|| {
             let offset = self.bytes.len() as u32;
             self.bytes.extend((name.len() as u32).to_le_bytes());
             self.bytes.extend(name.as_bytes());
