@@ -4,6 +4,9 @@
 //! Rust gives a block's size when it frees it, so a small block needs no header. It goes on a list
 //! for its size in the thread that frees it. A full list goes to a depot that all threads draw on,
 //! so memory stays flat when one thread frees what others make. None is returned to the system.
+//!
+//! It is our own because the usual choice, mimalloc, measured about as fast and used half as much
+//! memory again.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;

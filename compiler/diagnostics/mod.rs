@@ -1,11 +1,12 @@
 //! The one type in which every phase reports a problem in a program.
 
+mod decoding;
 mod excerpt;
 mod render;
 
 pub use render::Format;
 
-use crate::source::Span;
+use crate::source::{Name, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Severity {
@@ -45,6 +46,8 @@ pub struct Diagnostic {
     pub related: Vec<Label>,
     pub notes: Vec<String>,
     pub fixes: Vec<Fix>,
+    /// A name whose declaration would put the problem right, which the driver may find in another file.
+    pub missing_name: Option<Name>,
 }
 
 impl Diagnostic {
@@ -56,6 +59,7 @@ impl Diagnostic {
             related: Vec::new(),
             notes: Vec::new(),
             fixes: Vec::new(),
+            missing_name: None,
         }
     }
 
@@ -81,6 +85,10 @@ impl Diagnostic {
     pub fn with_note(mut self, text: impl Into<String>) -> Diagnostic {
         self.notes.push(text.into());
         self
+    }
+
+    pub fn for_lack_of(self, name: &str) -> Diagnostic {
+        Diagnostic { missing_name: Some(name.into()), ..self }
     }
 
     pub fn with_fix(

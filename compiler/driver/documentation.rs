@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 use std::fs;
 use std::path::Path;
 
-use super::library::{self, Library};
+use super::library::Library;
 use super::{Error, files, imports};
 use crate::diagnostics::Diagnostic;
 use crate::doc::{Detail, Package};
@@ -45,9 +45,7 @@ impl fmt::Display for LookupError {
 /// Each public package of the library, with the first sentence of its comment.
 pub fn index() -> Result<String, LookupError> {
     let library = Library::open()?;
-    let mut paths: Vec<_> = public_packages(&library).collect();
-    paths.sort_unstable();
-    paths.dedup();
+    let paths = library.public_packages();
     let width = paths.iter().map(|path| path.len()).max().unwrap_or(0);
     let mut text = String::new();
     for path in paths {
@@ -76,12 +74,8 @@ pub fn look_up(query: &str, name: Option<&str>, detail: Detail) -> Result<String
         return Ok(format!("package {}{import}\n\n{body}", package.name).trim_end().to_owned() + "\n");
     }
     let wanted = if query.starts_with(['.', '/']) { query } else { query.split('.').next().unwrap_or(query) };
-    let closest = imports::closest(wanted, public_packages(&library)).map(str::to_owned);
+    let closest = imports::closest(wanted, library.public_packages().into_iter()).map(str::to_owned);
     Err(LookupError::NoPackage { wanted: wanted.to_owned(), closest })
-}
-
-fn public_packages(library: &Library) -> impl Iterator<Item = &str> {
-    library.packages().filter(|package| library::is_public(package))
 }
 
 /// A library package comes with its import path, and may be asked for by the last part of that.
@@ -91,7 +85,7 @@ fn find_package<'a>(
 ) -> Result<Option<(Package, Option<&'a str>)>, LookupError> {
     let found = match library.packages().find(|package| *package == path) {
         None if Path::new(path).exists() => return Ok(Some((user_package(Path::new(path))?, None))),
-        None => public_packages(library).find(|package| imports::last_part(package) == path),
+        None => library.public_packages().into_iter().find(|package| imports::last_part(package) == path),
         exact => exact,
     };
     found.map(|path| Ok((library_package(library, path)?, Some(path)))).transpose()
@@ -125,7 +119,7 @@ fn parse(name: &str, contents: Vec<(String, Vec<u8>)>) -> Result<Package, Lookup
         let decoded = source::decode(bytes);
         let file = sources.add(name, decoded.text, Origin::User);
         match decoded.problem {
-            Some(problem) => diagnostics.push(problem.diagnostic(file)),
+            Some(problem) => diagnostics.push(Diagnostic::undecodable(file, problem)),
             None => match syntax::parse_concrete(file, &sources.file(file).text) {
                 Ok(syntax) => parsed.push((syntax, file)),
                 Err(errors) => diagnostics.extend(errors),

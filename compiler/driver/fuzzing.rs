@@ -40,7 +40,7 @@ impl FrontEnd {
         let decoded = source::decode(bytes.to_vec());
         self.sources.replace_text(file, decoded.text);
         if let Some(problem) = decoded.problem {
-            return vec![problem.diagnostic(file)];
+            return vec![Diagnostic::undecodable(file, problem)];
         }
         let (syntax, mut diagnostics) = syntax::parse(file, &self.sources.file(file).text);
         if !syntax.is_damaged {

@@ -3,14 +3,14 @@
 use std::path::Path;
 
 use super::files;
-use super::library::{self, Library};
+use super::library::Library;
 use crate::diagnostics::Diagnostic;
 use crate::syntax::ast::Import;
 
-/// Packages of Go that rest on something that Ori leaves out, with those below them.
+/// Packages of Go that rest on something that Ori leaves out, with those below them. An entry
+/// counts only while the library has no package of its name.
 const LEFT_OUT: &[(&[&str], &str)] = &[
     (&["sync", "context"], "Ori has no goroutines, so there is nothing to synchronise or cancel"),
-    (&["os/signal"], "Ori has no channels"),
     (&["reflect"], "Ori has no reflection; use generics, or a type switch on `any`"),
     (&["unsafe"], "Ori has no unsafe operations"),
     (&["math/cmplx"], "Ori has no complex numbers"),
@@ -36,12 +36,13 @@ pub fn unknown_package(import: &Import, folder: Option<&Path>, library: &Library
             format!("\"./{path}\""),
         );
     }
-    let covers = |root: &&str| Path::new(path).starts_with(root);
+    let public = library.public_packages();
+    let covers = |root: &&str| Path::new(path).starts_with(root) && !public.contains(root);
     if let Some((_, reason)) = LEFT_OUT.iter().find(|(roots, _)| roots.iter().any(covers)) {
         return Diagnostic::error(import.span, format!("Ori has no package `{path}`")).with_note(*reason);
     }
     let error = error.with_label("not in the standard library");
-    let public = || library.packages().filter(|package| library::is_public(package));
+    let public = || public.iter().copied();
     let same_name = public().find(|package| last_part(package) == last_part(path));
     let root = path.split('/').next().unwrap_or(path);
     let is_from_go = ROOTS_IN_GO.split_whitespace().any(|known| known == root);
@@ -50,8 +51,7 @@ pub fn unknown_package(import: &Import, folder: Option<&Path>, library: &Library
     match same_name.filter(is_candidate).or_else(similar) {
         Some(package) => suggest(error, import, package),
         None if is_from_go => {
-            let mut related: Vec<_> = public().filter(is_candidate).map(|path| format!("`{path}`")).collect();
-            related.dedup();
+            let related: Vec<_> = public().filter(is_candidate).map(|path| format!("`{path}`")).collect();
             let rest =
                 if related.is_empty() { String::new() } else { format!("; it has {}", related.join(", ")) };
             error.with_note(format!("Ori's library has only some of Go's packages{rest}"))

@@ -52,6 +52,14 @@ impl Library {
         self.files.iter().map(|(path, _)| package_of(path))
     }
 
+    /// The import paths that programs may use, in order.
+    pub fn public_packages(&self) -> Vec<&str> {
+        let mut paths: Vec<_> = self.packages().filter(|package| is_public(package)).collect();
+        paths.sort_unstable();
+        paths.dedup();
+        paths
+    }
+
     /// The path and contents of each file of a package.
     pub fn files(&self, package: &str) -> impl Iterator<Item = (&str, &[u8])> {
         let files = self.files.iter().map(|(path, bytes)| (path.as_ref(), bytes.as_ref()));

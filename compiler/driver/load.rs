@@ -104,10 +104,16 @@ impl<'a> Loader<'a> {
         }
         self.name_packages(main);
 
+        let importable = self.library.public_packages().into_iter().map(str::to_owned).collect();
         let Loader { packages, mut diagnostics, inputs, is_damaged, .. } = self;
         let all = order::sort(packages, &mut roots, &mut diagnostics);
         let [intrinsic, runtime, main] = roots;
-        Loaded { packages: Packages { all, runtime, intrinsic, main }, diagnostics, inputs, is_damaged }
+        Loaded {
+            packages: Packages { all, runtime, intrinsic, main, importable },
+            diagnostics,
+            inputs,
+            is_damaged,
+        }
     }
 
     fn add_main(&mut self, path: &Path) -> Result<PackageId, Error> {
@@ -189,7 +195,7 @@ impl<'a> Loader<'a> {
         match decoded.problem {
             None => self.unparsed.push((package, file)),
             Some(problem) => {
-                self.diagnostics.push(problem.diagnostic(file));
+                self.diagnostics.push(Diagnostic::undecodable(file, problem));
                 self.is_damaged = true;
             }
         }

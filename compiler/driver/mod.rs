@@ -1,12 +1,14 @@
 //! Loads packages and runs the phases in order.
 
 mod c_linker;
+pub mod contents;
 mod depfile;
 pub mod documentation;
 mod error;
 pub mod files;
 mod findings;
 mod fuzzing;
+mod idle;
 mod imports;
 mod launch;
 pub mod library;
@@ -14,6 +16,7 @@ mod load;
 mod order;
 mod output;
 pub mod reformat;
+mod siblings;
 pub mod test;
 mod timings;
 mod walk;
@@ -122,7 +125,8 @@ impl Compilation {
         if self.options.check_library {
             self.timings.phase("check", || program.check_library());
         }
-        self.findings.add(program.take_diagnostics(), &self.sources);
+        let found = with_hints(program.take_diagnostics(), path, &packages, false);
+        self.findings.add(found, &self.sources);
         // The process is about to end, which frees these trees far sooner than walking them would.
         std::mem::forget(program);
         std::mem::forget(packages);
@@ -136,7 +140,7 @@ impl Compilation {
             let files = &packages.all[packages.main].files;
             return Ok(files.iter().flat_map(|file| syntax::dump(&file.syntax).into_bytes()).collect());
         }
-        let mut module = self.lower(packages)?;
+        let mut module = self.lower(path, packages)?;
         if let Some(text) = self.run_passes(&mut module, emit == Emit::Mir) {
             return Ok(text.into_bytes());
         }
@@ -152,9 +156,10 @@ impl Compilation {
     }
 
     /// Takes the packages, so that syntax and types are freed before the passes need memory.
-    fn lower(&mut self, packages: Packages) -> Result<mir::Module, Error> {
+    fn lower(&mut self, path: &Path, packages: Packages) -> Result<mir::Module, Error> {
         let mut program = self.timings.phase("check", || check::check(&self.sources, &packages));
-        self.findings.add(program.take_diagnostics(), &self.sources);
+        let found = with_hints(program.take_diagnostics(), path, &packages, true);
+        self.findings.add(found, &self.sources);
         self.findings.verdict()?;
 
         let Options { target, check_memory, check_overflow, .. } = self.options;
@@ -235,4 +240,23 @@ impl Compilation {
             c_linker::Failure::Other(error) => error,
         })
     }
+}
+
+/// Adds to the checker's diagnostics what only the command line can tell.
+fn with_hints(
+    mut found: Vec<Diagnostic>,
+    path: &Path,
+    packages: &Packages,
+    is_built: bool,
+) -> Vec<Diagnostic> {
+    let main = &packages.all[packages.main];
+    if !found.iter().any(Diagnostic::is_error) {
+        found.extend(idle::warning(main, is_built));
+    }
+    if let [only] = &main.files[..]
+        && path.is_file()
+    {
+        siblings::explain(&mut found, path, &only.syntax);
+    }
+    found
 }

@@ -49,7 +49,7 @@ pub fn format(path: &Path) -> Result<Formatted, Error> {
     let file = sources.add(name_of(path), decoded.text, Origin::User);
     let result = match decoded.problem {
         None => format::format(file, &sources.file(file).text),
-        Some(problem) => Err(vec![problem.diagnostic(file)]),
+        Some(problem) => Err(vec![Diagnostic::undecodable(file, problem)]),
     };
     Ok(Formatted { original, sources, result })
 }

@@ -33,11 +33,7 @@ impl LibraryCache {
 
     /// The import paths that a program may use, in order.
     pub fn public_packages(&self) -> Vec<&str> {
-        let mut packages: Vec<&str> =
-            self.library.packages().filter(|path| library::is_public(path)).collect();
-        packages.sort_unstable();
-        packages.dedup();
-        packages
+        self.library.public_packages()
     }
 
     /// Where the copy of a file such as `std/fmt/print.ori` is, or would be.

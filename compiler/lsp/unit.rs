@@ -9,11 +9,11 @@ use std::path::{Path, PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::workspace::Workspace;
+use crate::driver::contents::{declared_names, is_program};
 use crate::driver::test::functions::{TestFile, is_test_file};
 use crate::driver::{Unit, files};
-use crate::source::{FileId, Name};
+use crate::source::FileId;
 use crate::syntax;
-use crate::syntax::ast::{self, ExpressionKind, Item, StatementKind};
 
 /// Remembers each folder that it looks at, so it is good for one state of the workspace.
 pub struct Units<'a> {
@@ -79,43 +79,4 @@ fn are_scripts(workspace: &Workspace, files: &BTreeSet<PathBuf>) -> bool {
         }
     }
     are_all_programs
-}
-
-fn is_program(file: &ast::File) -> bool {
-    let starts_running = |item: &Item| match item {
-        Item::Function(function) => function.receiver.is_none() && function.name.name == "main",
-        // A lost brace spills a function's statements onto the top level.
-        Item::Statement(statement) => !file.is_damaged && is_code(&statement.kind),
-    };
-    file.package.as_ref().is_none_or(|clause| clause.name == "main") && file.items.iter().any(starts_running)
-}
-
-fn is_code(statement: &StatementKind) -> bool {
-    use StatementKind::{Constants, Define, Empty, Expression, Invalid, Types, Variables};
-    match statement {
-        Invalid | Empty | Variables(_) | Constants(_) | Types(_) | Define { .. } => false,
-        // Any other expression is more likely a declaration that is half typed.
-        Expression(expression) => matches!(expression.kind, ExpressionKind::Call { .. }),
-        _ => true,
-    }
-}
-
-fn declared_names(file: &ast::File) -> FxHashSet<Name> {
-    let mut names: Vec<&ast::Identifier> = Vec::new();
-    for item in &file.items {
-        match item {
-            Item::Function(function) => names.extend(function.receiver.is_none().then_some(&function.name)),
-            Item::Statement(statement) => match &statement.kind {
-                StatementKind::Variables(group) | StatementKind::Constants(group) => {
-                    names.extend(group.iter().flat_map(|declaration| &declaration.names));
-                }
-                StatementKind::Types(group) => {
-                    names.extend(group.iter().map(|declaration| &declaration.name))
-                }
-                StatementKind::Define { names: defined, .. } => names.extend(defined),
-                _ => {}
-            },
-        }
-    }
-    names.into_iter().map(|each| each.name.clone()).filter(|name| name != "_" && name != "init").collect()
 }

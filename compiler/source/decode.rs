@@ -1,8 +1,5 @@
 //! Turns the bytes of a file into text with plain line feeds, or says why they aren't source text.
 
-use super::{FileId, Span};
-use crate::diagnostics::Diagnostic;
-
 /// The largest file accepted, in bytes. It keeps every offset within a `u32`.
 pub const SIZE_LIMIT: usize = 256 << 20;
 
@@ -27,36 +24,6 @@ pub enum DecodeProblem {
         offset: u32,
         byte: u8,
     },
-}
-
-impl DecodeProblem {
-    pub fn diagnostic(self, file: FileId) -> Diagnostic {
-        let start = Span::new(file, 0, 0);
-        match self {
-            DecodeProblem::TooLarge => {
-                Diagnostic::error(start, format!("this file is larger than {} MiB", SIZE_LIMIT >> 20))
-                    .with_note("a package may be split into several files")
-            }
-            DecodeProblem::WrongEncoding(encoding) => Diagnostic::error(
-                start,
-                format!("this file is encoded as {encoding}, but Ori source is UTF-8"),
-            )
-            .with_note("save it again as UTF-8"),
-            DecodeProblem::Binary => Diagnostic::error(start, "this is a binary file, not UTF-8 source text"),
-            DecodeProblem::InvalidByte { offset, byte } => {
-                let span = Span::new(file, offset, offset + char::REPLACEMENT_CHARACTER.len_utf8() as u32);
-                if byte == 0 {
-                    return Diagnostic::error(span, "source text can't hold a NUL byte")
-                        .with_note("inside a string, write it as `\\x00`");
-                }
-                Diagnostic::error(span, "invalid UTF-8")
-                    .with_label(format!("the byte 0x{byte:02X} doesn't begin a valid character here"))
-                    .with_note(
-                        "Ori source is UTF-8; if the file is in another encoding, save it again as UTF-8",
-                    )
-            }
-        }
-    }
 }
 
 pub fn decode(mut bytes: Vec<u8>) -> Decoded {

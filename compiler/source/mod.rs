@@ -4,7 +4,7 @@ mod decode;
 
 use index_vec::IndexVec;
 
-pub use decode::{SIZE_LIMIT, decode};
+pub use decode::{DecodeProblem, SIZE_LIMIT, decode};
 
 index_vec::define_index_type! { pub struct FileId = u32; }
 

@@ -29,4 +29,6 @@ pub struct Packages {
     pub runtime: PackageId,
     pub intrinsic: PackageId,
     pub main: PackageId,
+    /// The path of every library package that a program may import, whether or not this one does.
+    pub importable: Vec<String>,
 }

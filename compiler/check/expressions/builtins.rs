@@ -140,6 +140,7 @@ impl<'a> Checker<'a> {
             self.mention_text_methods(value.ty);
             values.push(value);
         }
+        self.warn_of_unused_format("print", "fmt.Printf", &values);
         applied(
             if site.spread.is_some() { Builtin::PrintAll } else { Builtin::Print },
             values,

@@ -59,6 +59,7 @@ impl<'a> Checker<'a> {
             let diagnostic = self.inconvertible(&operand, to, span);
             return self.fail_about(&[from, to], diagnostic);
         }
+        self.warn_if_meant_as_digits(&operand, to, span);
         match (operand.value(), operand) {
             (Some(code), _) if self.types.is_integer(from) && self.types.is_string(to) => {
                 let code = if let Exact::Small(code) = code { u32::try_from(code).ok() } else { None };
@@ -70,6 +71,21 @@ impl<'a> Checker<'a> {
             }
             (_, Operand::Untyped(untyped)) if self.types.is_numeric(to) => self.give_type(untyped, to),
             (_, operand) => self.with_default_type(operand),
+        }
+    }
+
+    fn warn_if_meant_as_digits(&mut self, operand: &Operand, to: Type, span: Span) {
+        let (types, from) = (&self.types, operand.default_type());
+        let is_character = matches!(types.underlying(from), Type::UINT8 | Type::INT32);
+        if types.is_string(to) && types.is_integer(from) && !is_character {
+            let message =
+                format!("converting `{}` to a string gives one character, not digits", self.show(from));
+            let as_rune = format!("rune({})", self.sources.text(operand.span()));
+            self.report(
+                Diagnostic::warning(span, message)
+                    .with_note("`strconv.Itoa` and `fmt.Sprint` give the digits of a number")
+                    .with_fix("if the character is meant, say so", operand.span(), as_rune),
+            );
         }
     }
 

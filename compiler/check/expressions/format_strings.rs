@@ -1,4 +1,5 @@
-//! Warnings about a constant format string that doesn't match its arguments.
+//! Warnings about a constant format string that doesn't match its arguments, or that is given to a
+//! function that doesn't format.
 
 use crate::check::checker::Checker;
 use crate::check::declarations::functions::FunctionDeclarationId;
@@ -10,6 +11,7 @@ use crate::source::{Origin, Span};
 
 /// How far into a composite type a verb is followed.
 const DEPTH_LIMIT: usize = 4;
+const VERBS: &str = "vTtbcdoOqxXUeEfFgGspw";
 
 /// A `%` and what follows it, up to the verb.
 #[derive(Debug, PartialEq)]
@@ -39,30 +41,76 @@ fn directives(mut format: &str) -> Option<Vec<Directive<'_>>> {
     Some(found)
 }
 
+/// The first directive of a text that can only be a format: not `50% done`, `%Y-%m-%d` or `a%2Fb`.
+fn telling_directive(text: &str) -> Option<&str> {
+    let is_url_escape =
+        |directive: &Directive| matches!(directive.text.as_bytes(), [b'%', b'0'..=b'9', b'A'..=b'F']);
+    let mut found = directives(text)?;
+    found.retain(|directive| !directive.text.contains(' ') && directive.verb.is_some());
+    let is_format = found.iter().all(|directive| {
+        directive.verb.is_some_and(|verb| VERBS.contains(verb)) && !is_url_escape(directive)
+    });
+    found.first().filter(|_| is_format).map(|directive| directive.text)
+}
+
+/// The function of the same family that takes a format, for any function that takes values to print.
+fn formatter_for(package: &str, function: &str) -> Option<String> {
+    let family = function.strip_suffix("ln").or(function.strip_suffix('f')).unwrap_or(function);
+    let prints = matches!(
+        (package, family),
+        ("fmt", "Print" | "Sprint" | "Fprint" | "Error" | "Append")
+            | ("testing", "Log" | "Error" | "Fatal" | "Skip")
+    );
+    prints.then(|| format!("{family}f"))
+}
+
+/// An argument as it was before it became an `any`.
+fn unconverted(value: &Expression) -> &Expression {
+    if let ExpressionKind::Convert(inner) = &value.kind { inner } else { value }
+}
+
 impl Checker<'_> {
     /// `arguments` are those of a call, with the variadic ones gathered into a slice.
     pub fn check_format_string(&mut self, function: FunctionDeclarationId, arguments: &[Expression]) {
         let declaration = &self.functions[function];
         let (package, name) =
             (&self.packages.all[declaration.home.package], declaration.syntax.name.name.as_str());
-        let is_formatter = package.origin == Origin::Standard
-            && matches!(
-                (package.path.as_str(), name),
-                ("fmt", "Printf" | "Sprintf" | "Fprintf" | "Errorf" | "Appendf")
-                    | ("testing", "Logf" | "Errorf" | "Fatalf" | "Skipf")
-            );
-        let ([.., format, rest], true) = (arguments, is_formatter) else { return };
-        let ExpressionKind::Constant(Constant::String(bytes)) = &format.kind else { return };
+        let formatter = (package.origin == Origin::Standard).then(|| formatter_for(&package.path, name));
+        let (Some(formatter), [leading @ .., rest]) = (formatter.flatten(), arguments) else { return };
         let values: Vec<&Expression> = match &rest.kind {
             ExpressionKind::Composite { elements, .. } => {
                 elements.iter().map(|(_, element)| element).collect()
             }
             _ => Vec::new(),
         };
+        if name != formatter {
+            return self.warn_of_unused_format(name, &formatter, values);
+        }
+        let Some(format) = leading.last() else { return };
+        let ExpressionKind::Constant(Constant::String(bytes)) = &format.kind else { return };
         if let Some(directives) = directives(&String::from_utf8_lossy(bytes))
             && let Err(warning) = self.match_directives(name, &directives, &values, format.span)
         {
             self.report(*warning);
+        }
+    }
+
+    /// For a function that prints its values as they are. A text with no values after it is left alone.
+    pub fn warn_of_unused_format<'v>(
+        &mut self,
+        function: &str,
+        formatter: &str,
+        values: impl IntoIterator<Item = &'v Expression>,
+    ) {
+        let mut values = values.into_iter();
+        if let (Some(first), Some(_)) = (values.next(), values.next())
+            && let ExpressionKind::Constant(Constant::String(bytes)) = &unconverted(first).kind
+            && let Some(directive) = telling_directive(&String::from_utf8_lossy(bytes))
+        {
+            let message = format!("`{function}` takes no format, and prints `{directive}` as it is");
+            self.report(
+                Diagnostic::warning(first.span, message).with_note(format!("`{formatter}` takes one")),
+            );
         }
     }
 
@@ -79,7 +127,7 @@ impl Checker<'_> {
             format!("this format needs {}, but is given {}", counted(needed, "value"), values.len());
         let mut rest = values.iter();
         for &Directive { text, star_count, verb } in directives {
-            let Some(verb) = verb.filter(|&verb| "vTtbcdoOqxXUeEfFgGspw".contains(verb)) else {
+            let Some(verb) = verb.filter(|&verb| VERBS.contains(verb)) else {
                 let message = format!("`{}` is not a formatting verb", text.escape_debug());
                 return Err(Box::new(warning(format, message).with_note("a percent sign is written `%%`")));
             };
@@ -93,7 +141,7 @@ impl Checker<'_> {
                 let value = rest.next().ok_or_else(|| {
                     Box::new(warning(format, miscount.clone()).with_label(format!("`{text}` has no value")))
                 })?;
-                let ty = if let ExpressionKind::Convert(inner) = &value.kind { inner.ty } else { value.ty };
+                let ty = unconverted(value).ty;
                 if !self.suits_verb(verb, ty, 0) {
                     let diagnostic =
                         warning(value.span, format!("`{text}` is not a format for `{}`", self.show(ty)));

@@ -73,7 +73,8 @@ impl<'a> Checker<'a> {
             member.private_to.is_none_or(|package| package == self.context.home.package)
         };
         let mut diagnostic =
-            Diagnostic::error(member.span, format!("`{shown}` has no field or method `{name}`"));
+            Diagnostic::error(member.span, format!("`{shown}` has no field or method `{name}`"))
+                .for_lack_of(&format!("{shown}.{name}"));
         if names.iter().any(|other| other.name == name && !is_visible(&other)) {
             diagnostic = Diagnostic::error(member.span, format!("`{name}` of `{shown}` is not exported"))
                 .with_note(

@@ -50,7 +50,7 @@ pub struct Namespaces<'a> {
     /// For the name of each variant, the first type that has one so named.
     pub variant_owners: FxHashMap<&'a str, TypeDeclarationId>,
     pub unparsed_words: FxHashSet<&'a str>,
-    pub missing_imports: FxHashSet<(FileId, &'static str)>,
+    pub missing_imports: FxHashSet<(FileId, &'a str)>,
     /// How many undefined names have had a search for a near miss.
     pub search_count: usize,
 }

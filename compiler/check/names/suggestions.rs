@@ -13,42 +13,6 @@ const SEARCH_LIMIT: usize = 200;
 const CANDIDATE_LIMIT: usize = 20_000;
 const LENGTH_LIMIT: usize = 100;
 
-const STANDARD_PACKAGES: &[&str] = &[
-    "bufio",
-    "bytes",
-    "cmp",
-    "container/heap",
-    "crypto/sha256",
-    "encoding/hex",
-    "encoding/json",
-    "encoding/moon",
-    "encoding/orbit",
-    "errors",
-    "flag",
-    "fmt",
-    "io",
-    "io/fs",
-    "maps",
-    "math",
-    "math/big",
-    "math/bits",
-    "math/rand",
-    "os",
-    "os/exec",
-    "os/signal",
-    "path/filepath",
-    "regexp",
-    "slices",
-    "sort",
-    "strconv",
-    "strings",
-    "testing",
-    "time",
-    "unicode",
-    "unicode/utf8",
-    "weak",
-];
-
 /// The candidate that `name` is most likely a misspelling of.
 fn closest<'c>(name: &str, candidates: impl IntoIterator<Item = &'c str>) -> Option<&'c str> {
     if name.len() > LENGTH_LIMIT {
@@ -121,7 +85,7 @@ impl Checker<'_> {
             return;
         }
         let diagnostic = absent_feature(name, span).unwrap_or_else(|| self.explain_undefined(name, span));
-        self.report(diagnostic);
+        self.report(diagnostic.for_lack_of(name));
     }
 
     fn explain_undefined(&mut self, name: &str, span: Span) -> Diagnostic {
@@ -162,9 +126,8 @@ impl Checker<'_> {
 
     /// Reports `name.member` as a missing import, if a standard package has that name.
     pub fn report_missing_import(&mut self, name: &str, span: Span) -> bool {
-        let Some(path) = STANDARD_PACKAGES.iter().find(|path| path.rsplit('/').next() == Some(name)) else {
-            return false;
-        };
+        let namesakes = self.packages.importable.iter().filter(|path| path.rsplit('/').next() == Some(name));
+        let Some(path) = namesakes.min_by_key(|path| path.len()) else { return false };
         self.context.is_flawed = true;
         let is_explained = self.context.is_trial || self.may_be_unparsed(name);
         if is_explained || !self.namespaces.missing_imports.insert((span.file, path)) {
@@ -179,7 +142,8 @@ impl Checker<'_> {
         };
         let line_start =
             after.and_then(|after| Some(after + text[after..].find('\n')? + 1)).unwrap_or(0) as u32;
-        self.report(Diagnostic::error(span, format!("the package `{name}` is not imported")).with_fix(
+        let diagnostic = Diagnostic::error(span, format!("the package `{name}` is not imported"));
+        self.report(diagnostic.for_lack_of(name).with_fix(
             format!("add `import \"{path}\"`"),
             Span::new(span.file, line_start, line_start),
             format!("import \"{path}\"\n"),
