@@ -12,6 +12,10 @@
 
 #[path = "docs/comments.rs"]
 mod comments;
+#[path = "support/machines.rs"]
+mod machines;
+#[path = "support/needs.rs"]
+mod needs;
 #[path = "docs/snippets.rs"]
 mod snippets;
 
@@ -19,7 +23,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use libtest_mimic::{Arguments, Trial};
+use libtest_mimic::Trial;
+use walkdir::WalkDir;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
@@ -27,7 +32,8 @@ fn main() -> ExitCode {
     let mut trials = Vec::new();
     for page in [PathBuf::from("README.md")].into_iter().chain(files_under("docs", "md")) {
         for snippet in snippets::find(&page, &read(&page)) {
-            trials.push(Trial::test(format!("{}:{}", page.display(), snippet.line), move || snippet.test()));
+            let name = format!("{}:{}", page.display(), snippet.line);
+            trials.push(needs::fallible_trial(name, snippet.needs(), move || snippet.test()));
         }
     }
     trials.push(Trial::test("a_missing_comment_is_noticed", comments::a_missing_comment_is_noticed));
@@ -43,7 +49,7 @@ fn main() -> ExitCode {
         }
         if missing.is_empty() { Ok(()) } else { Err(missing.join("\n").into()) }
     }));
-    libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
+    needs::run(trials)
 }
 
 fn read(path: &Path) -> String {
@@ -52,16 +58,11 @@ fn read(path: &Path) -> String {
 
 /// Paths from the root of the project, in order.
 fn files_under(folder: &str, extension: &str) -> Vec<PathBuf> {
-    let mut files = Vec::new();
-    let mut pending = vec![Path::new(ROOT).join(folder)];
-    while let Some(path) = pending.pop() {
-        if path.is_dir() {
-            pending.extend(fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path()));
-        } else if path.extension().is_some_and(|found| found == extension) {
-            files.push(path.strip_prefix(ROOT).unwrap().to_owned());
-        }
-    }
+    let paths = WalkDir::new(Path::new(ROOT).join(folder)).sort_by_file_name().into_iter();
+    let files: Vec<_> = paths
+        .map(|entry| entry.unwrap().path().strip_prefix(ROOT).unwrap().to_owned())
+        .filter(|path| path.extension().is_some_and(|found| found == extension))
+        .collect();
     assert!(!files.is_empty(), "{folder} has no .{extension} files");
-    files.sort();
     files
 }

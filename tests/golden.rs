@@ -9,7 +9,7 @@
 //! | `// exit: N` | its status, if not 0 |
 //! | `// stderr: TEXT` | text that its standard error contains |
 //! | `// options: …` | more options for `oric build` |
-//! | `// needs: FILE` | a C library, without which it is skipped, as it is for the other target |
+//! | `// needs: FILE` | a C library, without which it is ignored; it is not built for the other target |
 //!
 //! `cargo test --test golden -- maps` runs those with `maps` in their path.
 
@@ -17,13 +17,16 @@
 mod case;
 #[path = "support/machines.rs"]
 mod machines;
+#[path = "support/needs.rs"]
+mod needs;
 
 use std::fs::{self, File};
 use std::path::Path;
 use std::process::{Command, ExitCode, Output, Stdio};
 
 use case::Case;
-use libtest_mimic::{Arguments, Failed, Trial};
+use libtest_mimic::Failed;
+use needs::{Machine, Need};
 
 /// Only ends a program that hangs.
 const PATIENCE: &str = "120s";
@@ -44,42 +47,38 @@ impl Way {
             Way::Optimised => "optimised",
             Way::Unoptimised => "unoptimised",
             Way::CheckMemory => "check_memory",
-            Way::Foreign => machines::FOREIGN,
+            Way::Foreign => Machine::Foreign.name(),
         }
+    }
+
+    fn machine(self) -> Machine {
+        if self == Way::Foreign { Machine::Foreign } else { Machine::Native }
     }
 
     fn option(self) -> Option<String> {
         match self {
-            Way::Optimised => None,
+            Way::Optimised | Way::Foreign => self.machine().option(),
             Way::Unoptimised => Some("-O0".to_owned()),
             Way::CheckMemory => Some("--check-memory".to_owned()),
-            Way::Foreign => Some(format!("--target={}", machines::foreign_target())),
         }
     }
 }
 
 fn main() -> ExitCode {
-    let can_emulate = machines::can_use(&machines::emulator());
     let mut trials = Vec::new();
     for case in ["tests/programs", "examples"].into_iter().flat_map(Case::find) {
-        for way in Way::ALL {
-            let lacks_library = case.words("needs").any(|file| way == Way::Foreign || !can_link(file));
-            let case = case.clone();
-            let trial = Trial::test(format!("{}::{}", case.name, way.name()), move || test(&case, way));
-            trials.push(trial.with_ignored_flag(lacks_library || way == Way::Foreign && !can_emulate));
+        let libraries: Vec<_> = case.words("needs").map(|file| Need::CLibrary(file.to_owned())).collect();
+        for way in Way::ALL.into_iter().filter(|&way| way != Way::Foreign || libraries.is_empty()) {
+            let (case, machine) = (case.clone(), way.machine());
+            let tools =
+                if case.source.contains("extern func") { machine.needs_with_c() } else { machine.needs() };
+            let name = format!("{}::{}", case.name, way.name());
+            trials.push(needs::fallible_trial(name, [tools, libraries.clone()].concat(), move || {
+                test(&case, way)
+            }));
         }
     }
-    libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
-}
-
-/// As with tools, continuous integration must not pass without the library.
-fn can_link(library: &str) -> bool {
-    let path = Command::new("cc").arg(format!("-print-file-name={library}")).output();
-    let is_usable = std::env::var_os("CI").is_some() || path.is_ok_and(|path| path.stdout.starts_with(b"/"));
-    if !is_usable {
-        eprintln!("skipping what needs `{library}`, which `cc` can't find");
-    }
-    is_usable
+    needs::run(trials)
 }
 
 fn test(case: &Case, way: Way) -> Result<(), Failed> {
@@ -91,7 +90,7 @@ fn test(case: &Case, way: Way) -> Result<(), Failed> {
     fs::create_dir(&scratch)?;
     let input = File::open(case.path.with_extension("in")).map_or_else(|_| Stdio::null(), Stdio::from);
     let mut command = Command::new("timeout");
-    command.arg(PATIENCE).args((way == Way::Foreign).then(machines::emulator)).arg(&program);
+    command.arg(PATIENCE).args(way.machine().emulator()).arg(&program);
     compare(case, &command.args(case.words("args")).current_dir(scratch).stdin(input).output()?)
 }
 

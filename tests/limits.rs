@@ -14,12 +14,15 @@
 
 #[path = "support/machines.rs"]
 mod machines;
+#[path = "support/needs.rs"]
+mod needs;
 
 use std::fs;
 use std::path::Path;
 use std::process::{Command, ExitCode, Output};
 
-use libtest_mimic::{Arguments, Failed, Trial};
+use libtest_mimic::Failed;
+use needs::Machine;
 
 const ADDRESS_SPACE_KIB: u64 = 4 << 20;
 /// Only ends a build or a program that hangs.
@@ -48,21 +51,22 @@ fn main() -> ExitCode {
     let mut trials = Vec::new();
     for path in paths {
         for template in fs::read_to_string(path).unwrap().split("\n=== ").skip(1).map(Template::parse) {
-            let mut add = |size: &str, count: usize, is_foreign: bool| {
+            let mut add = |size: &str, count: usize, machine: Machine| {
                 let (name, template) = (format!("{}::{size}", template.name), template.clone());
-                let trial = Trial::test(name, move || template.test(count, is_foreign));
+                let trial =
+                    needs::fallible_trial(name, machine.needs(), move || template.test(count, machine));
                 trials.push(trial.with_ignored_flag(size != "quick"));
             };
             if template.quick_count > 0 {
-                add("quick", template.quick_count, false);
+                add("quick", template.quick_count, Machine::Native);
             }
-            add("full", template.full_count, false);
+            add("full", template.full_count, Machine::Native);
             if matches!(template.expected, Expected::Success) {
-                add(machines::FOREIGN, template.full_count, true);
+                add(Machine::Foreign.name(), template.full_count, Machine::Foreign);
             }
         }
     }
-    libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
+    needs::run(trials)
 }
 
 impl Template {
@@ -92,7 +96,7 @@ impl Template {
         program
     }
 
-    fn test(&self, count: usize, is_foreign: bool) -> Result<(), Failed> {
+    fn test(&self, count: usize, machine: Machine) -> Result<(), Failed> {
         let folder = tempfile::tempdir()?;
         fs::write(folder.path().join("main.ori"), self.expand(count))?;
         let capped = |command: &str| {
@@ -104,18 +108,16 @@ impl Template {
                 .args(["-c", &line])
                 .output()
         };
-        let target =
-            if is_foreign { format!("--target {}", machines::foreign_target()) } else { String::new() };
+        let target = machine.option().unwrap_or_default();
         let build = capped(&format!("\"$ORIC\" build main.ori -o app --message-format short {target}"))?;
         if let Expected::Error(text) = &self.expected {
             return expect(&build, 1, text);
         }
         expect(&build, 0, "")?;
+        let run = capped(&format!("{} ./app", machine.emulator().unwrap_or_default()))?;
         match &self.expected {
-            _ if is_foreign && !machines::can_use(&machines::emulator()) => Ok(()),
-            _ if is_foreign => expect(&capped(&format!("{} ./app", machines::emulator()))?, 0, ""),
-            Expected::Panic(text) => expect(&capped("./app")?, 2, text),
-            _ => expect(&capped("./app")?, 0, ""),
+            Expected::Panic(text) => expect(&run, 2, text),
+            _ => expect(&run, 0, ""),
         }
     }
 }

@@ -3,10 +3,14 @@
 
 #[path = "support/machines.rs"]
 mod machines;
+#[path = "support/needs.rs"]
+mod needs;
 
 use std::fs::{self, File};
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, ExitCode};
+
+use needs::Machine;
 
 const SAMPLES: usize = 4000;
 
@@ -113,35 +117,58 @@ impl Random {
     }
 }
 
-/// The bits of each result of the program, built with these options.
-fn evaluate(folder: &Path, options: &[&str], emulator: Option<String>) -> Vec<u64> {
+fn main() -> ExitCode {
+    let on = |machine: Machine, options| {
+        move || assert!(evaluate(Machine::Native, &[]) == evaluate(machine, options))
+    };
+    needs::run([
+        needs::trial("math_agrees_with_rust", Vec::new(), math_agrees_with_rust),
+        needs::trial(
+            "optimisation_changes_no_result",
+            Vec::new(),
+            on(Machine::Native, &["-O0", "--check-overflow"][..]),
+        ),
+        needs::trial("the_targets_agree", Machine::Foreign.needs(), on(Machine::Foreign, &[])),
+    ])
+}
+
+fn calls() -> Vec<(&'static Function, Arguments)> {
+    let mut random = Random(0x5EED_0FAC_C01A_DE55);
+    let functions = FUNCTIONS.iter().flat_map(|function| std::iter::repeat_n(function, SAMPLES));
+    functions.map(|function| (function, (function.draw)(&mut random))).collect()
+}
+
+/// The bits of the result of each call, from the program as built with these options.
+fn evaluate(machine: Machine, options: &[&str]) -> Vec<u64> {
+    let lines = calls().into_iter().map(|(function, arguments)| {
+        let [x, y, z] = arguments.map(f64::to_bits);
+        format!("{} {x} {y} {z}\n", function.name)
+    });
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    fs::write(folder.join("input"), lines.collect::<String>()).unwrap();
+
     let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/math_oracle/evaluate.ori");
     let program = folder.join("evaluate");
     let mut build = Command::new(env!("CARGO_BIN_EXE_oric"));
-    assert!(build.arg("build").args(options).arg(source).arg("-o").arg(&program).status().unwrap().success());
+    build.arg("build").args(machine.option()).args(options);
+    assert!(build.arg(source).arg("-o").arg(&program).status().unwrap().success());
 
     let mut run = Command::new("env");
-    let output =
-        run.args(emulator).arg(program).stdin(File::open(folder.join("input")).unwrap()).output().unwrap();
+    let output = run
+        .args(machine.emulator())
+        .arg(program)
+        .stdin(File::open(folder.join("input")).unwrap())
+        .output()
+        .unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     // The processors give NaNs of different signs.
     let canonical = |bits| if f64::from_bits(bits).is_nan() { f64::NAN.to_bits() } else { bits };
     String::from_utf8(output.stdout).unwrap().lines().map(|line| canonical(line.parse().unwrap())).collect()
 }
 
-#[test]
 fn math_agrees_with_rust() {
-    let mut random = Random(0x5EED_0FAC_C01A_DE55);
-    let functions = FUNCTIONS.iter().flat_map(|function| std::iter::repeat_n(function, SAMPLES));
-    let calls: Vec<_> = functions.map(|function| (function, (function.draw)(&mut random))).collect();
-    let lines = calls.iter().map(|(function, arguments)| {
-        let [x, y, z] = arguments.map(f64::to_bits);
-        format!("{} {x} {y} {z}\n", function.name)
-    });
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("input"), lines.collect::<String>()).unwrap();
-
-    let results = evaluate(folder.path(), &[], None);
+    let (calls, results) = (calls(), evaluate(Machine::Native, &[]));
     assert_eq!(results.len(), calls.len());
     for (&(function, arguments), &bits) in calls.iter().zip(&results) {
         let (actual, expected) = (f64::from_bits(bits), (function.reference)(arguments));
@@ -151,13 +178,5 @@ fn math_agrees_with_rust() {
             "{} of {arguments:?} is {actual:?}, and {expected:?} in Rust",
             function.name
         );
-    }
-
-    let unoptimised = evaluate(folder.path(), &["-O0", "--check-overflow"], None);
-    assert!(results == unoptimised, "optimisation changes a result");
-    if machines::can_use(&machines::emulator()) {
-        let options = ["--target", &machines::foreign_target()];
-        let foreign = evaluate(folder.path(), &options, Some(machines::emulator()));
-        assert!(results == foreign, "the targets give different results");
     }
 }

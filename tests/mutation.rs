@@ -6,6 +6,9 @@
 #[path = "support/case.rs"]
 #[expect(dead_code, reason = "a mutant's directives no longer say what it does")]
 mod case;
+#[path = "random/dice.rs"]
+#[expect(dead_code, reason = "the random programs use the rest")]
+mod dice;
 
 use std::fs;
 use std::ops::Range;
@@ -13,6 +16,7 @@ use std::path::Path;
 use std::process::Command;
 
 use case::Case;
+use dice::Dice;
 
 const QUICK_SEEDS: Range<u64> = 0..60;
 /// Only ends a build that hangs.
@@ -59,10 +63,10 @@ fn every_mutant_ends_in_a_program_or_a_diagnostic() {
     corpus.retain(|case| case.path.is_file());
     let (mut built, mut failures) = (0, Vec::new());
     for seed in seeds.clone() {
-        let mut random = Random(seed);
-        let case = random.pick(&corpus);
-        let mutant = (0..=random.below(2)).fold(case.source.clone(), |text, _| mutate(&text, &mut random));
-        let option = random.pick(OPTIONS);
+        let mut dice = Dice::new(seed);
+        let case = dice.pick(&corpus);
+        let mutant = (0..=dice.below(2)).fold(case.source.clone(), |text, _| mutate(&text, &mut dice));
+        let option = dice.pick(OPTIONS);
         match build(&mutant, option) {
             Ok(is_program) => built += usize::from(is_program),
             Err(report) => {
@@ -107,45 +111,45 @@ fn build(text: &str, option: &str) -> Result<bool, String> {
     }
 }
 
-fn mutate(text: &str, random: &mut Random) -> String {
+fn mutate(text: &str, dice: &mut Dice) -> String {
     let mut lines: Vec<String> = text.lines().map(str::to_owned).collect();
     let is_code = |line: &str| !line.trim().is_empty() && !line.trim().starts_with("//");
     let code: Vec<usize> = (0..lines.len()).filter(|&index| is_code(&lines[index])).collect();
     if code.is_empty() {
         return text.to_owned();
     }
-    let position = random.below(code.len());
-    let (here, near) = (code[position], code[(position + 1 + random.below(4)) % code.len()]);
+    let position = dice.below(code.len());
+    let (here, near) = (code[position], code[(position + 1 + dice.below(4)) % code.len()]);
     let line = lines[here].split("//").next().unwrap().to_owned();
     let is_whole = line.matches('{').count() == line.matches('}').count();
-    match random.below(if is_whole { 10 } else { 5 }) {
-        0..5 => lines[here] = change_word(&line, &lines[near], random),
+    match dice.below(if is_whole { 10 } else { 5 }) {
+        0..5 => lines[here] = change_word(&line, &lines[near], dice),
         5 => lines[here].clear(),
         6 => lines.insert(near, line),
         7 => lines.swap(here, near),
-        _ => lines[here] = random.pick(STATEMENTS).replace('@', &line),
+        _ => lines[here] = dice.pick(STATEMENTS).replace('@', &line),
     }
     lines.join("\n")
 }
 
-fn change_word(line: &str, neighbour: &str, random: &mut Random) -> String {
+fn change_word(line: &str, neighbour: &str, dice: &mut Dice) -> String {
     let mut line = words(line);
     let is_name = |word: &&str| word.starts_with(char::is_alphabetic);
     let names: Vec<&str> = line.iter().copied().chain(words(neighbour)).filter(is_name).collect();
     // Punctuation is usually passed over, since changing it seldom gets past the parser.
     for attempt in (0..6).rev() {
-        let position = random.below(line.len());
+        let position = dice.below(line.len());
         let word = line[position];
         let families: Vec<_> = FAMILIES.iter().filter(|family| family.contains(&word)).collect();
         let other = match word {
-            _ if !families.is_empty() => random.pick(&families).to_vec(),
+            _ if !families.is_empty() => dice.pick(&families).to_vec(),
             _ if word.starts_with(char::is_numeric) => NUMBERS.to_vec(),
-            _ if is_name(&word) && random.below(2) == 0 => names.clone(),
+            _ if is_name(&word) && dice.below(2) == 0 => names.clone(),
             _ if is_name(&word) => OPERANDS.to_vec(),
             _ if attempt == 0 => vec!["", "@@"],
             _ => continue,
         };
-        let other = random.pick(&other).replace('@', word);
+        let other = dice.pick(&other).replace('@', word);
         line[position] = &other;
         return line.concat();
     }
@@ -165,20 +169,4 @@ fn words(mut line: &str) -> Vec<&str> {
         line = rest;
     }
     words
-}
-
-/// SplitMix64, so that a seed means the same mutant everywhere.
-struct Random(u64);
-
-impl Random {
-    fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_add(0x9E37_79B9_7F4A_7C15);
-        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
-        ((mixed ^ mixed >> 31) % bound as u64) as usize
-    }
-
-    fn pick<'a, T>(&mut self, choices: &'a [T]) -> &'a T {
-        &choices[self.below(choices.len())]
-    }
 }

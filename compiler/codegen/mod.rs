@@ -12,8 +12,6 @@ mod listing;
 mod machine;
 mod object;
 mod stubs;
-#[cfg(test)]
-mod tests;
 mod trace;
 mod translate;
 

@@ -1,6 +1,5 @@
 //! What Make, shells and remote builds need of oric.
 
-use crate::machines;
 use crate::sandbox::Sandbox;
 
 const PROGRAM: [(&str, &str); 4] = [
@@ -17,21 +16,6 @@ fn a_depfile_lists_the_sources_read() {
     assert_eq!(rules.lines().next(), Some(r"my\ app: src/main.ori lib/count.ori lib/odd\ \#$$\ name.ori"));
     sandbox.shell("oric build src -o app --depfile lib/count.ori").fails(1, "would overwrite the source");
     sandbox.shell("oric build src -o app --depfile missing/app.d").fails(1, "can't write `missing/app.d`");
-}
-
-#[test]
-fn make_rebuilds_when_a_source_changes_or_goes() {
-    if !machines::can_use("make") {
-        return;
-    }
-    let makefile =
-        ("Makefile", "app:\n\t@$(ORIC) build src -o $@ --depfile $@.d; echo built\n-include app.d\n");
-    let sandbox = Sandbox::new(&[&PROGRAM[..], &[makefile]].concat());
-    let make = |change: &str| sandbox.shell(&format!("{change}; MAKEFLAGS= make -s")).succeeds();
-    assert_eq!(make("touch -d 2001-01-01 src/* lib/*"), "built\n");
-    assert_eq!(make("touch -d 2002-01-01 app; touch lib/count_test.ori"), "");
-    assert_eq!(make("touch lib/odd*"), "built\n");
-    assert_eq!(make("rm lib/odd*"), "built\n");
 }
 
 #[test]

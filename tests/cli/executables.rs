@@ -3,26 +3,9 @@
 use object::read::elf::{ElfFile64, ProgramHeader};
 use object::{LittleEndian, Object, ObjectSymbol, elf};
 
-use crate::machines;
 use crate::sandbox::{HELLO, Sandbox};
 
-/// Has destructors, tables of addresses, globals and a trace.
-const VARIED: &str = r#"
-type Shape interface { Area() int }
-type Square struct { name string; side int }
-
-func (s Square) Area() int { return s.side * s.side }
-
-var shapes = map[string]Shape{}
-
-func memcpy(name string) { shapes[name] = Square{name + "!", len(name)} }
-
-func main() {
-    memcpy("box")
-    print(shapes["box"].Area())
-    panic("the end")
-}
-"#;
+const VARIED: &str = include_str!("../tools/subjects/varied.ori");
 
 #[test]
 fn hello_world_is_small_static_and_has_no_writable_code() {
@@ -57,30 +40,6 @@ fn the_same_input_gives_the_same_bytes_in_any_folder() {
     };
     let first = build();
     assert!((0..3).all(|_| build() == first));
-}
-
-#[test]
-fn a_c_compiler_links_the_object_into_the_same_program() {
-    let sandbox = Sandbox::with_main(VARIED);
-    let expected = sandbox.shell("oric run main.ori");
-    let check = |line: String| {
-        let outcome = sandbox.shell(&line);
-        assert_eq!((&outcome.output, &outcome.errors), (&expected.output, &expected.errors), "{line}");
-        outcome.fails(2, "main (main.ori:14)");
-    };
-    if machines::can_use("cc") {
-        for mode in ["-pie", "-static"] {
-            check(format!("oric build --emit obj main.ori && cc {mode} main.o && ./a.out"));
-        }
-    }
-    let (target, emulator) = (machines::foreign_target(), machines::emulator());
-    if machines::can_use(&format!("{target}-gnu-gcc")) && machines::can_use(&emulator) {
-        for mode in ["-pie", "-static"] {
-            let build =
-                format!("oric build --emit obj --target {target} main.ori && {target}-gnu-gcc {mode} main.o");
-            check(format!("{build} && {emulator} -L /usr/{target}-gnu a.out"));
-        }
-    }
 }
 
 #[test]

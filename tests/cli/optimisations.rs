@@ -87,7 +87,7 @@ fn only_native_code_uses_this_processors_extensions() {
 #[test]
 fn native_code_is_not_for_another_target() {
     let sandbox = Sandbox::with_main(HELLO);
-    let foreign = if cfg!(target_arch = "aarch64") { "x86_64-linux" } else { "aarch64-linux" };
+    let foreign = crate::machines::foreign_target();
     for command in ["build", "run", "test"] {
         let outcome = sandbox.shell(&format!("oric {command} --cpu native --target {foreign} main.ori"));
         outcome

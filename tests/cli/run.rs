@@ -7,35 +7,6 @@ use std::process::Stdio;
 use crate::machines;
 use crate::sandbox::{HELLO, ORIC, Sandbox};
 
-const ECHO: &str = r#"
-import "bufio"
-import "os"
-
-func main() {
-    lines := bufio.NewScanner(os.Stdin)
-    lines.Scan()
-    print(os.Args[1:], os.Getenv("GREETING"), lines.Text())
-    os.Exit(7)
-}
-"#;
-
-#[test]
-fn arguments_streams_and_status_pass_through_and_nothing_is_left() {
-    let sandbox = Sandbox::with_main(ECHO);
-    let foreign =
-        machines::can_use(&machines::emulator()).then(|| format!("--target {}", machines::foreign_target()));
-    for options in std::iter::once(String::new()).chain(foreign) {
-        let outcome = sandbox.shell(&format!(
-            "export GREETING=hi; echo in | oric run {options} main.ori -- --help --color -O0"
-        ));
-        assert_eq!(
-            (outcome.status.code(), outcome.output.as_str()),
-            (Some(7), "[-- --help --color -O0] hi in\n")
-        );
-        assert_eq!(sandbox.names(), ["main.ori"]);
-    }
-}
-
 #[test]
 fn a_signal_reaches_the_program() {
     let sandbox = Sandbox::with_main("for {\n    print(\"running\")\n}\n");

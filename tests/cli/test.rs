@@ -2,39 +2,11 @@
 
 use std::process::Command;
 
-use crate::machines;
 use crate::sandbox::{ORIC, Outcome, Sandbox};
 
 const PROGRAM: &str = "func secret() int { return 4 }\n\nfunc main() { panic(\"main ran\") }\n";
 
-const FAILING: &str = r#"import ("os"; "testing")
-
-func same(t testing.TB, got, want int) {
-    t.Helper()
-    if got != want { t.Errorf("%d <> %d", got, want) }
-}
-
-func TestHelper(t *testing.T) {
-    same(t, secret(), 5)
-    t.Cleanup(func() { print("cleaned") })
-    t.Fatal("stop")
-    print("unreached")
-}
-
-func TestTable(t *testing.T) {
-    for _, name := range ["first", "second", "third"] {
-        t.Run(name, func(t *testing.T) {
-            if name != "second" { t.Fatalf("bad %s", name) }
-        })
-    }
-}
-
-func TestPanic(t *testing.T) { t.Run("a", func(t *testing.T) { t.SkipNow() }); panic("boom") }
-func TestExit(t *testing.T)  { os.Exit(0) }
-func TestSkip(t *testing.T)  { t.Skip("later") }
-func TestPass(t *testing.T)  { t.Log("quiet"); if _, err := os.Stat("main.ori"); err != nil { t.Fail() } }
-func Testify()               {}
-"#;
+const FAILING: &str = include_str!("../tools/subjects/failing.ori");
 
 #[track_caller]
 fn expect(outcome: &Outcome, status: i32, parts: &[&str]) {
@@ -46,33 +18,6 @@ fn expect(outcome: &Outcome, status: i32, parts: &[&str]) {
 
 fn with_tests(tests: &str) -> Sandbox {
     Sandbox::new(&[("app/main.ori", PROGRAM), ("app/main_test.ori", tests)])
-}
-
-#[test]
-fn each_function_fails_alone_and_says_where() {
-    let sandbox = with_tests(FAILING);
-    let foreign = machines::can_use(&machines::emulator())
-        .then(|| format!("-O0 --target {}", machines::foreign_target()));
-    for options in std::iter::once(String::new()).chain(foreign) {
-        let outcome = sandbox.shell(&format!("oric test --junit report.xml {options}"));
-        let parts = [
-            "app/main_test.ori:9: 4 <> 5\n    app/main_test.ori:11: stop\n    cleaned\n",
-            "18: bad first\n    --- FAIL: TestTable/first\n",
-            "18: bad third\n",
-            "the test panicked\n    panic: boom\n",
-            "exited before the test ended",
-            "1 passed, 4 failed, 1 skipped",
-        ];
-        expect(&outcome, 1, &parts);
-        assert!(!["unreached", "quiet", "second"].iter().any(|word| outcome.output.contains(word)));
-        assert_eq!(sandbox.names(), ["app", "report.xml"]);
-    }
-    let report = String::from_utf8(sandbox.read("report.xml")).unwrap();
-    assert!(
-        report.contains(r#"<testsuite name="app" tests="6" failures="4" errors="0" skipped="1""#),
-        "{report}"
-    );
-    assert!(report.contains(r#"<failure message="the test failed">app/main_test.ori:9: 4 &lt;&gt; 5"#));
 }
 
 #[test]

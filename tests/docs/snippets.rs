@@ -6,6 +6,8 @@ use std::process::Command;
 
 use libtest_mimic::Failed;
 
+use crate::needs::{Machine, Need};
+
 pub struct Snippet {
     /// Of the opening fence, from 1.
     pub line: usize,
@@ -47,6 +49,10 @@ pub fn find(page: &Path, text: &str) -> Vec<Snippet> {
 }
 
 impl Snippet {
+    pub fn needs(&self) -> Vec<Need> {
+        if self.source.contains("extern func") { Machine::Native.needs_with_c() } else { Vec::new() }
+    }
+
     pub fn test(&self) -> Result<(), Failed> {
         let folder = tempfile::tempdir()?;
         fs::write(folder.path().join("main.ori"), &self.source)?;

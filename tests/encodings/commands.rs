@@ -1,45 +1,31 @@
-//! Builds the programs under test once in each way, and runs lines of shell that use them.
+//! Runs lines of shell that use the programs under test.
 
 use std::fs;
-use std::sync::LazyLock;
 
 use crate::builds::Build;
 use crate::sandbox::Sandbox;
 
-/// The name of each program in the shell, and its source.
-const PROGRAMS: [(&str, &str); 3] =
-    [("orbit", "examples/orbit"), ("moon", "examples/moon"), ("json", "tests/encodings/json.ori")];
-
-pub fn builds() -> &'static [Build] {
-    static BUILDS: LazyLock<Vec<Build>> = LazyLock::new(|| Build::in_each_way(&PROGRAMS));
-    &BUILDS
+/// Expects `line` to print exactly `expected`.
+#[track_caller]
+pub fn prints(build: &Build, sandbox: &Sandbox, line: &str, expected: &str) {
+    assert_eq!(build.run(sandbox, line).succeeds(), expected, "{line}");
 }
 
-/// Expects each build to print exactly `expected`.
+/// Expects `line` to print nothing but an error that contains `message`.
 #[track_caller]
-pub fn prints(sandbox: &Sandbox, line: &str, expected: &str) {
-    for build in builds() {
-        assert_eq!(build.run(sandbox, line).succeeds(), expected, "{line}");
-    }
-}
-
-/// Expects each build to print nothing but an error that contains `message`.
-#[track_caller]
-pub fn fails(sandbox: &Sandbox, line: &str, status: i32, message: &str) {
-    for build in builds() {
-        let outcome = build.run(sandbox, line);
-        assert_eq!(outcome.output, "", "{line}");
-        outcome.fails(status, message);
-    }
+pub fn fails(build: &Build, sandbox: &Sandbox, line: &str, status: i32, message: &str) {
+    let outcome = build.run(sandbox, line);
+    assert_eq!(outcome.output, "", "{line}");
+    outcome.fails(status, message);
 }
 
 /// Checks that `command FILE` reads `text` as Windows saves it, and names the encodings it can't read.
 /// The text has an `é` in column 8 of its second line.
-pub fn check_encodings(command: &str, text: &str) {
+pub fn check_encodings(build: &Build, command: &str, text: &str) {
     let windows = format!("\u{feff}{}", text.replace('\n', "\r\n"));
     let sandbox = Sandbox::new(&[("plain", text), ("windows", &windows)]);
-    let expected = builds()[0].run(&sandbox, &format!("{command} plain")).succeeds();
-    prints(&sandbox, &format!("{command} windows"), &expected);
+    let expected = build.run(&sandbox, &format!("{command} plain")).succeeds();
+    prints(build, &sandbox, &format!("{command} windows"), &expected);
 
     let encoded: [(Vec<u8>, &str, &str); 5] = [
         (windows.encode_utf16().flat_map(u16::to_le_bytes).collect(), "1:1", "UTF-16"),
@@ -51,7 +37,7 @@ pub fn check_encodings(command: &str, text: &str) {
     for (bytes, place, name) in encoded {
         fs::write(sandbox.path("other"), bytes).unwrap();
         for message in [&format!("other:{place}: "), name] {
-            fails(&sandbox, &format!("{command} other"), 1, message);
+            fails(build, &sandbox, &format!("{command} other"), 1, message);
         }
     }
 }

@@ -2,10 +2,17 @@
 
 use serde_norway::{Number, Value};
 
-use crate::commands::builds;
+use crate::builds::{Build, Tests};
 use crate::dice::Dice;
 use crate::documents;
+use crate::needs::named;
 use crate::sandbox::Sandbox;
+
+pub const TESTS: Tests = named![
+    orbit_keeps_values_in_every_format,
+    moon_keeps_values_in_json_and_in_moon,
+    json_is_read_as_serde_reads_it,
+];
 
 const SEEDS: std::ops::Range<u64> = 0..4;
 
@@ -60,50 +67,43 @@ fn from_json(text: &str) -> Value {
     serde_json::from_str(text).unwrap()
 }
 
-#[test]
-fn orbit_keeps_values_in_every_format() {
+fn orbit_keeps_values_in_every_format(build: &Build) {
     for mut dice in SEEDS.map(Dice::new) {
         let made = documents::object(&mut dice, 300, 4);
         let text = documents::orbit_body(&mut dice, made.as_mapping().unwrap());
         let sandbox = Sandbox::new(&[("source", &text)]);
-        for build in builds() {
-            let run = |line| build.run(&sandbox, line).succeeds();
-            let unpack = || rmp_serde::from_slice::<Value>(&sandbox.read("packed")).unwrap();
-            assert_same(&from_json(&run("orbit eval source")), &made, JSON);
-            assert_same(&serde_norway::from_str(&run("orbit eval --yaml source")).unwrap(), &made, EXACT);
-            run("orbit eval --msgpack source >packed");
-            assert_eq!(sandbox.read("packed"), rmp_serde::to_vec(&made).unwrap());
-            assert_same(&unpack(), &made, EXACT);
+        let run = |line| build.run(&sandbox, line).succeeds();
+        let unpack = || rmp_serde::from_slice::<Value>(&sandbox.read("packed")).unwrap();
+        assert_same(&from_json(&run("orbit eval source")), &made, JSON);
+        assert_same(&serde_norway::from_str(&run("orbit eval --yaml source")).unwrap(), &made, EXACT);
+        run("orbit eval --msgpack source >packed");
+        assert_eq!(sandbox.read("packed"), rmp_serde::to_vec(&made).unwrap());
+        assert_same(&unpack(), &made, EXACT);
 
-            let formatted = run("orbit format source >formatted && cat formatted");
-            assert_eq!(formatted.matches("#~").count(), text.matches("#~").count());
-            assert_eq!(run("orbit format formatted"), formatted);
-            run("orbit eval --msgpack formatted >packed");
-            assert_same(&unpack(), &made, Leeway { sorts_keys: true, ..EXACT });
-        }
+        let formatted = run("orbit format source >formatted && cat formatted");
+        assert_eq!(formatted.matches("#~").count(), text.matches("#~").count());
+        assert_eq!(run("orbit format formatted"), formatted);
+        run("orbit eval --msgpack formatted >packed");
+        assert_same(&unpack(), &made, Leeway { sorts_keys: true, ..EXACT });
     }
 }
 
-#[test]
-fn moon_keeps_values_in_json_and_in_moon() {
+fn moon_keeps_values_in_json_and_in_moon(build: &Build) {
     for mut dice in SEEDS.map(Dice::new) {
         let made = documents::object(&mut dice, 300, 4);
         let text = documents::moon_body(&mut dice, made.as_mapping().unwrap());
         let sandbox = Sandbox::new(&[("source", &text)]);
-        for build in builds() {
-            let run = |line| build.run(&sandbox, line).succeeds();
-            let json = run("moon to json source");
-            assert_same(&from_json(&json), &made, MOON_JSON);
-            let evaluated = run("moon eval source >evaluated && cat evaluated");
-            assert_eq!(run("moon eval evaluated"), evaluated);
-            assert_eq!(run("moon to json evaluated"), json);
-        }
+        let run = |line| build.run(&sandbox, line).succeeds();
+        let json = run("moon to json source");
+        assert_same(&from_json(&json), &made, MOON_JSON);
+        let evaluated = run("moon eval source >evaluated && cat evaluated");
+        assert_eq!(run("moon eval evaluated"), evaluated);
+        assert_eq!(run("moon to json evaluated"), json);
     }
 }
 
 /// Half of the texts have a character changed, and the two parsers must agree on which are still JSON.
-#[test]
-fn json_is_read_as_serde_reads_it() {
+fn json_is_read_as_serde_reads_it(build: &Build) {
     let mut dice = Dice::new(0);
     let mut texts = Vec::new();
     for _ in 0..4000 {
@@ -117,19 +117,17 @@ fn json_is_read_as_serde_reads_it() {
         texts.push(String::from_iter(characters));
     }
     let sandbox = Sandbox::new(&[("texts", &texts.join("\n"))]);
-    for build in builds() {
-        let output = build.run(&sandbox, "json <texts").succeeds();
-        assert_eq!(output.lines().count(), texts.len());
-        for (written, text) in output.lines().zip(&texts) {
-            // This type, unlike the YAML crate's, lets a key be repeated.
-            let read = |text| serde_json::from_str::<serde_json::Value>(text).ok();
-            match (read(written), read(text)) {
-                (Some(ours), Some(theirs)) => {
-                    let [ours, theirs] = [ours, theirs].map(|value| serde_norway::to_value(value).unwrap());
-                    assert_same(&ours, &theirs, JSON);
-                }
-                (_, theirs) => assert!(written == "refused" && theirs.is_none(), "{text} gave {written}"),
+    let output = build.run(&sandbox, "json <texts").succeeds();
+    assert_eq!(output.lines().count(), texts.len());
+    for (written, text) in output.lines().zip(&texts) {
+        // This type, unlike the YAML crate's, lets a key be repeated.
+        let read = |text| serde_json::from_str::<serde_json::Value>(text).ok();
+        match (read(written), read(text)) {
+            (Some(ours), Some(theirs)) => {
+                let [ours, theirs] = [ours, theirs].map(|value| serde_norway::to_value(value).unwrap());
+                assert_same(&ours, &theirs, JSON);
             }
+            (_, theirs) => assert!(written == "refused" && theirs.is_none(), "{text} gave {written}"),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::io::BufReader;
+use std::io::{BufReader, Write};
 use std::process::{Child, ChildStdout, Stdio};
 
 use lsp_server::{Message, Notification, Request, ResponseError};
@@ -65,6 +65,12 @@ impl Client {
 
     pub fn tell(&mut self, method: &str, parameters: Value) {
         self.send(Notification::new(method.to_owned(), parameters).into());
+    }
+
+    /// Sends what a well-behaved writer of JSON wouldn't.
+    pub fn send_bytes(&mut self, body: &[u8]) {
+        let header = format!("Content-Length: {}\r\n\r\n", body.len());
+        self.server.stdin.as_mut().unwrap().write_all(&[header.as_bytes(), body].concat()).unwrap();
     }
 
     #[track_caller]

@@ -72,3 +72,49 @@ fn a_plain_client_gets_plain_answers() {
     let symbols = client.ask_at("textDocument/documentSymbol", "main.ori", "‸type");
     assert_eq!([&symbols[1]["name"], &symbols[1]["containerName"]], ["x", "Point"]);
 }
+
+#[test]
+fn nothing_that_the_server_does_not_use_stops_it_starting() {
+    let mut client = Client::start(&[]);
+    let abilities =
+        json!({ "textDocument": { "hover": { "contentFormat": ["html", "markdown"] } }, "window": 7 });
+    client.ask(
+        "initialize",
+        json!({ "trace": "compact", "processId": -1, "rootUri": "", "capabilities": abilities }),
+    );
+    client.tell("$/setTrace", json!({ "value": "compact" }));
+    client.open("main.ori", HELLO);
+    assert_eq!(client.ask_at("textDocument/hover", "main.ori", "pr‸int")["contents"]["kind"], "markdown");
+    assert_eq!(client.log, [""; 0]);
+}
+
+#[test]
+fn a_uri_may_lack_its_escapes_and_keeps_its_spelling() {
+    for (folder, spelling) in [("a b", "a b"), ("[id] x", "[id]%20x"), ("é^|{100%}", "é^|{100%}")] {
+        let mut client = Client::start(&[(&format!("{folder}/helper.ori"), "func helper() {}\n")]);
+        let root = format!("{}{spelling}", client.uri(""));
+        let folders = json!([{ "uri": root, "name": "root" }]);
+        client.ask("initialize", json!({ "rootUri": root, "workspaceFolders": folders, "capabilities": {} }));
+        let uri = format!("{root}/main.ori");
+        client.open(&uri, "func main() {\n    helper()\n    helpr()\n}\n");
+        assert_eq!(client.problems(&uri), ["helpr: `helpr` is not defined"]);
+        assert!(client.actions(&uri)[0]["edit"]["changes"][&uri].is_array());
+        assert_eq!(client.ask_at("textDocument/references", &uri, "ma‸in")[0]["uri"], uri);
+    }
+}
+
+#[test]
+fn half_of_a_surrogate_pair_counts_as_one_character() {
+    for half in [&br"\ud83d"[..], br"\ude00", b"\xED\xA0\xBD"] {
+        let mut client = Client::new(&[("main.ori", "print(\"?\", absent)\n")]);
+        let change = json!({
+            "textDocument": { "uri": client.uri("main.ori"), "version": 2 },
+            "contentChanges": [{ "text": "print(\"HALF\", absens)\n" }],
+        });
+        let message =
+            json!({ "jsonrpc": "2.0", "method": "textDocument/didChange", "params": change }).to_string();
+        let (before, after) = message.split_once("HALF").unwrap();
+        client.send_bytes(&[before.as_bytes(), half, after.as_bytes()].concat());
+        assert_eq!(client.problems("main.ori"), ["absent: `absens` is not defined"]);
+    }
+}

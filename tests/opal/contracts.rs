@@ -2,20 +2,29 @@
 
 use serde_json::{Value, json};
 
-use crate::harness::{outcomes, session};
+use crate::builds::{Build, Tests};
+use crate::harness::{outcome, session};
+use crate::needs::named;
 use crate::sandbox::Sandbox;
 
-fn contracts(source: &str, line: &str) -> Vec<Value> {
-    let outcomes = outcomes(&[("commands.opl", source)], line);
-    outcomes.into_iter().map(|outcome| serde_json::from_str(&outcome.succeeds()).unwrap()).collect()
+pub const TESTS: Tests = named![
+    a_contract_has_steps_dependencies_placeholders_and_a_hash,
+    the_commit_is_the_one_that_git_names,
+    no_value_is_shown,
+    an_unchanged_plan_runs,
+    a_plan_that_has_drifted_does_not,
+    a_released_contract_still_verifies,
+];
+
+fn contract(build: &Build, source: &str, line: &str) -> Value {
+    serde_json::from_str(&outcome(build, &[("commands.opl", source)], line).succeeds()).unwrap()
 }
 
 fn sha256(text: &str) -> String {
     Sandbox::new(&[("text", text)]).shell("sha256sum text").succeeds()[..64].to_owned()
 }
 
-#[test]
-fn a_contract_has_steps_dependencies_placeholders_and_a_hash() {
+fn a_contract_has_steps_dependencies_placeholders_and_a_hash(build: &Build) {
     let source = r#"fun go {
         for word in ["né", "b"] { echo @var.word }
         @parallel { one
@@ -52,22 +61,18 @@ fn a_contract_has_steps_dependencies_placeholders_and_a_hash() {
         "target": "go", "plan_hash": format!("sha256:{}", sha256(&hashed)),
         "values": {"word": shown[0], "word#2": shown[1]}, "steps": steps(shown.clone()),
     });
-    for contract in contracts(source, "GIT_DIR=none opal go --dry-run --resolve") {
-        assert_eq!(contract, expected);
-    }
+    let contract = contract(build, source, "GIT_DIR=none opal go --dry-run --resolve");
+    assert_eq!(contract, expected);
 }
 
-#[test]
-fn the_commit_is_the_one_that_git_names() {
+fn the_commit_is_the_one_that_git_names(build: &Build) {
     let line = r"mkdir bin; printf '#!/bin/sh\necho c0ffee\n' > bin/git; chmod +x bin/git
         PATH=$PWD/bin:$PATH opal --dry-run --resolve";
-    for contract in contracts("true", line) {
-        assert_eq!(contract["source_commit"], "c0ffee");
-    }
+    let contract = contract(build, "true", line);
+    assert_eq!(contract["source_commit"], "c0ffee");
 }
 
-#[test]
-fn no_value_is_shown() {
+fn no_value_is_shown(build: &Build) {
     let source = r#"var key = @env.KEY
         fun use(copy) = test "@var.copy" = other
         @timeout(@env.LIMIT) { try { @workdir("x/@var.key") { @log(key + "!") } } catch { } }
@@ -75,23 +80,21 @@ fn no_value_is_shown() {
     let line = "export KEY=hunter2 LIMIT=77h
         { opal --dry-run; opal --dry-run --resolve; opal --debug; } > all 2>&1
         grep -c -e hunter2 -e 77h -e 3d5h all; grep -c 'failed: exit status 1' all";
-    session(source, line, "0\n1\n");
+    session(build, source, line, "0\n1\n");
 }
 
 const SHIP: &str = "fun ship(to, count = 1) = echo @var.to @var.count @env.KEY";
 const AGREE: &str = "export KEY=abc; opal ship dock --count=2 --dry-run --resolve > contract";
 
-#[test]
-fn an_unchanged_plan_runs() {
+fn an_unchanged_plan_runs(build: &Build) {
     let line = format!(
         "{AGREE}; opal --plan contract --count=2 -- dock
         printf '\\n# remark' >> commands.opl; opal run --plan contract --count=2 -- dock"
     );
-    session(SHIP, &line, "dock 2 abc\ndock 2 abc\n");
+    session(build, SHIP, &line, "dock 2 abc\ndock 2 abc\n");
 }
 
-#[test]
-fn a_plan_that_has_drifted_does_not() {
+fn a_plan_that_has_drifted_does_not(build: &Build) {
     for (change, difference) in [
         ("KEY=abd", "- values.env.KEY: <3:sha256:ba7816>\n"),
         ("sed -i 's/echo/echo more/' commands.opl", "+ steps[0].args.cmd: echo more <4:"),
@@ -102,9 +105,17 @@ fn a_plan_that_has_drifted_does_not() {
         ("echo '{]' > contract", "contract:1:2: expected"),
     ] {
         let line = format!("{AGREE}; {change}; opal --plan contract --count=2 -- dock");
-        for outcome in outcomes(&[("commands.opl", SHIP)], &line) {
-            assert_eq!(outcome.output, "");
-            outcome.fails(1, difference);
-        }
+        let outcome = outcome(build, &[("commands.opl", SHIP)], &line);
+        assert_eq!(outcome.output, "");
+        outcome.fails(1, difference);
     }
+}
+
+/// The contract was written by the first release.
+fn a_released_contract_still_verifies(build: &Build) {
+    let files = [("commands.opl", include_str!("released.opl")), ("contract", include_str!("released.json"))];
+    assert_eq!(
+        outcome(build, &files, "opal --plan contract -- dock").succeeds(),
+        "to dock\n@cmd.check()\n/\nshipped\n"
+    );
 }

@@ -1,9 +1,19 @@
 //! Bad source gets a place and a cause, and nothing runs.
 
+use crate::builds::{Build, Tests};
 use crate::harness::{fails, refuses, session};
+use crate::needs::named;
 
-#[test]
-fn the_parser_recovers_and_reports_every_error() {
+pub const TESTS: Tests = named![
+    the_parser_recovers_and_reports_every_error,
+    an_open_string_spoils_only_its_own_line,
+    a_function_is_used_for_what_it_gives,
+    values_are_checked_while_planning,
+    calls_and_decorators_are_checked_while_planning,
+    extreme_files_meet_limits,
+];
+
+fn the_parser_recovers_and_reports_every_error(build: &Build) {
     let cases = [
         ("var = 1; var b = )", "5: expected a variable's name, found `=`\n2:18: expected a value, found `)`"),
         (
@@ -13,8 +23,6 @@ fn the_parser_recovers_and_reports_every_error() {
         ("fun f(a, a) = true", "5: there is already a function `f`\n4:10: there is already a parameter `a`"),
         ("{ var c = * }", "11: expected a value, found `*`"),
         ("{ fun g = true }", "3: a function can only be declared at the top level"),
-        ("var s = \"open", "9: this string is never closed"),
-        ("echo é \"open", "8: the command ends before the `\"` that would close this"),
         (
             "var d = 1s1m",
             "9: `1s1m` is not valid: a duration has whole counts of y, w, d, h, m, s, ms, us and ns, \
@@ -45,53 +53,90 @@ fn the_parser_recovers_and_reports_every_error() {
     ];
     let source: String = cases.iter().map(|(line, _)| format!("\n{line}")).collect();
     let errors: Vec<_> = (2..).zip(cases).map(|(line, (_, message))| format!("{line}:{message}")).collect();
-    fails(&format!("echo ran{source}"), "", &errors.join("\n"));
+    fails(build, &format!("echo ran{source}"), "", &errors.join("\n"));
 }
 
-#[test]
-fn values_are_checked_while_planning() {
-    refuses(&[
-        ("echo @var.absent", "2:6: there is no variable `absent`"),
-        ("{ var a }\na += 1", "3:1: there is no variable `a`"),
-        ("var a; var a", "2:12: `a` is already declared in this block"),
-        ("echo @env.OPAL_UNSET", "2:6: the environment variable `OPAL_UNSET` is not set"),
-        ("var a = 1 / 0", "2:11: division by zero"),
-        ("var a = 1.5 % 0", "2:13: division by zero"),
-        ("var a = 9223372036854775807 + 1", "2:29: the result is too large"),
-        ("var a = 1s + 1", "2:12: `+` doesn't apply to Duration and Int"),
-        ("var a = '1' == 1", "2:13: `==` doesn't apply to String and Int"),
-        ("if 1 { }", "2:4: a condition must be Bool, not Int"),
-        ("for a in 3 { }", "2:10: `for` needs an Array or a Map, not Int"),
-        ("var a = [1]\necho @var.a[1]", "3:12: this Array has no `[1]`"),
-    ]);
+fn an_open_string_spoils_only_its_own_line(build: &Build) {
+    let next = "\n3:9: expected a value, found `)`";
+    refuses(
+        build,
+        &[
+            ("var s = \"open\nvar t = )", &format!("2:9: this string is never closed{next}")),
+            (
+                "echo é \"open\nvar t = )",
+                &format!("2:8: the command ends before the `\"` that would close this{next}"),
+            ),
+            (
+                "var s = 1 + * 'a\nb'\nvar t = )",
+                "2:13: expected a value, found `*`\n4:9: expected a value, found `)`",
+            ),
+        ],
+    );
 }
 
-#[test]
-fn calls_and_decorators_are_checked_while_planning() {
-    refuses(&[
-        ("fun f(n: Int) { }\n@cmd.f(n='1')", "3:10: `n` must be Int, not String"),
-        ("fun f(s = 'hi') { }\n@cmd.f(s=1)", "3:10: `s` must be String, not Int"),
-        ("fun f(n) { }\n@cmd.f", "3:1: `f` needs a value for `n`"),
-        ("fun f(n) { }\n@cmd.f(m=1)", "3:8: `@cmd.f` has no parameter `m`; it takes n"),
-        ("fun f(n) { }\n@cmd.f(1, n=1)", "3:11: `n` is given twice"),
-        ("fun f = @cmd.g\nfun g = @cmd.f\n@cmd.f", "3:9: functions can't recurse: f -> g -> f"),
-        ("fun f = echo @var.a\n{ var a\n@cmd.f }", "2:14: there is no variable `a`"),
-        ("@retry(101) { }", "2:8: `attempts` must be from 1 to 100"),
-        ("@retry(backoff='odd') { }", "2:16: `backoff` must be one of exponential, linear, constant"),
-        ("@timeout { }", "2:1: `@timeout` needs a value for `duration`"),
-        ("@timeout(5) { }", "2:10: `duration` must be Duration, not Int"),
-        ("@workdir { }", "2:1: `@workdir` needs a value for `path`"),
-    ]);
+fn a_function_is_used_for_what_it_gives(build: &Build) {
+    refuses(
+        build,
+        &[
+            ("fun f = 1 + 2\n@cmd.f", "3:1: `f` gives a value, and has nothing to run"),
+            ("fun f = ls\nvar a = @cmd.f()", "3:9: `f` does work, and has no value"),
+            ("fun f = @cmd.f() + 1\nvar a = @cmd.f()", "2:9: functions can't recurse: f -> f"),
+            ("var a = @cmd.absent()", "2:9: there is no function `absent`"),
+            ("fun f = 1 + )", "2:13: expected a value, found `)`"),
+        ],
+    );
 }
 
-#[test]
-fn extreme_files_meet_limits() {
+fn values_are_checked_while_planning(build: &Build) {
+    refuses(
+        build,
+        &[
+            ("echo @var.absent", "2:6: there is no variable `absent`"),
+            ("{ var a }\na += 1", "3:1: there is no variable `a`"),
+            ("var a; var a", "2:12: `a` is already declared in this block"),
+            ("echo @env.OPAL_UNSET", "2:6: the environment variable `OPAL_UNSET` is not set"),
+            ("var a = 1 / 0", "2:11: division by zero"),
+            ("var a = 1.5 % 0", "2:13: division by zero"),
+            ("var a = 9223372036854775807 + 1", "2:29: the result is too large"),
+            ("var a = 1s + 1", "2:12: `+` doesn't apply to Duration and Int"),
+            ("var a = '1' == 1", "2:13: `==` doesn't apply to String and Int"),
+            ("if 1 { }", "2:4: a condition must be Bool, not Int"),
+            ("for a in 3 { }", "2:10: `for` needs an Array or a Map, not Int"),
+            ("var a = [1]\necho @var.a[1]", "3:12: this Array has no `[1]`"),
+        ],
+    );
+}
+
+fn calls_and_decorators_are_checked_while_planning(build: &Build) {
+    refuses(
+        build,
+        &[
+            ("fun f(n: Int) { }\n@cmd.f(n='1')", "3:10: `n` must be Int, not String"),
+            ("fun f(s = 'hi') { }\n@cmd.f(s=1)", "3:10: `s` must be String, not Int"),
+            ("fun f(n) { }\n@cmd.f", "3:1: `f` needs a value for `n`"),
+            ("fun f(n) { }\n@cmd.f(m=1)", "3:8: `@cmd.f` has no parameter `m`; it takes n"),
+            ("fun f(n) { }\n@cmd.f(1, n=1)", "3:11: `n` is given twice"),
+            ("fun f = @cmd.g\nfun g = @cmd.f\n@cmd.f", "3:9: functions can't recurse: f -> g -> f"),
+            ("fun f = echo @var.a\n{ var a\n@cmd.f }", "2:14: there is no variable `a`"),
+            ("@retry(101) { }", "2:8: `attempts` must be from 1 to 100"),
+            ("@retry(backoff='odd') { }", "2:16: `backoff` must be one of exponential, linear, constant"),
+            ("@timeout { }", "2:1: `@timeout` needs a value for `duration`"),
+            ("@timeout(5) { }", "2:10: `duration` must be Duration, not Int"),
+            ("@workdir { }", "2:1: `@workdir` needs a value for `path`"),
+        ],
+    );
+}
+
+fn extreme_files_meet_limits(build: &Build) {
     let nested = format!("var a = {}", "(".repeat(100_000));
     let doubling = format!("var s = 'x'\nfor n in [{}] {{\ns += s }}", "0,".repeat(64));
-    refuses(&[
-        (&nested, "2:209: nesting is deeper than the limit of 200 levels"),
-        (&doubling, "4:1: the result is too large"),
-    ]);
+    refuses(
+        build,
+        &[
+            (&nested, "2:209: nesting is deeper than the limit of 200 levels"),
+            (&doubling, "4:1: the result is too large"),
+        ],
+    );
     let expected = "<stdin>:1:6: the file must be UTF-8 text, but has the byte 0xff\n1\n";
-    session("", r"printf 'echo \377' | opal -f - 2>&1; echo $?", expected);
+    session(build, "", r"printf 'echo \377' | opal -f - 2>&1; echo $?", expected);
 }

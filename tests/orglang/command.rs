@@ -1,61 +1,43 @@
-//! Builds `org` once in each way, and runs programs with it.
-
-use std::sync::LazyLock;
+//! Runs programs with `org`.
 
 use crate::builds::Build;
 use crate::sandbox::Sandbox;
 
 pub const RUN: &str = "org run main.org";
 
-fn builds() -> &'static [Build] {
-    static BUILDS: LazyLock<Vec<Build>> =
-        LazyLock::new(|| Build::in_each_way(&[("org", "examples/orglang")]));
-    &BUILDS
-}
-
-/// For what is too slow to run in every way.
-pub fn native() -> &'static Build {
-    &builds()[0]
-}
-
 pub fn with_program(text: &str) -> Sandbox {
     Sandbox::new(&[("main.org", text)])
 }
 
-/// Expects each build to give exactly this status, standard output and standard error.
+/// Expects exactly this status, standard output and standard error.
 #[track_caller]
-pub fn gives(sandbox: &Sandbox, line: &str, expected: (i32, &str, &str)) {
-    for build in builds() {
-        let outcome = build.run(sandbox, line);
-        assert_eq!((outcome.status.code().unwrap_or(-1), &*outcome.output, &*outcome.errors), expected);
-    }
+pub fn gives(build: &Build, sandbox: &Sandbox, line: &str, expected: (i32, &str, &str)) {
+    let outcome = build.run(sandbox, line);
+    assert_eq!((outcome.status.code().unwrap_or(-1), &*outcome.output, &*outcome.errors), expected);
 }
 
 #[track_caller]
-pub fn prints(program: &str, expected: &str) {
-    gives(&with_program(program), RUN, (0, expected, ""));
+pub fn prints(build: &Build, program: &str, expected: &str) {
+    gives(build, &with_program(program), RUN, (0, expected, ""));
 }
 
 /// Expects each program to print nothing but its message, which starts with a line and a column.
 #[track_caller]
-pub fn fail(cases: &[(&str, &str)]) {
+pub fn fail(build: &Build, cases: &[(&str, &str)]) {
     for (program, message) in cases {
-        gives(&with_program(program), RUN, (1, "", &format!("main.org:{message}\n")));
+        gives(build, &with_program(program), RUN, (1, "", &format!("main.org:{message}\n")));
     }
 }
 
 /// Expects each expression, evaluated after the definitions, to print as the text beside it.
 #[track_caller]
-pub fn evaluate(definitions: &str, cases: &[(&str, &str)]) {
+pub fn evaluate(build: &Build, definitions: &str, cases: &[(&str, &str)]) {
     let statements: Vec<_> =
         cases.iter().map(|(expression, _)| format!("[({expression}) \"\\0\"] -> @stdout;\n")).collect();
     let sandbox = with_program(&format!("{definitions};\n{}", statements.concat()));
-    for build in builds() {
-        let output = build.run(&sandbox, RUN).succeeds();
-        let values: Vec<_> = output.split_terminator('\0').collect();
-        assert_eq!(values.len(), cases.len(), "{output}");
-        let wrong: Vec<_> =
-            cases.iter().zip(values).filter(|((_, expected), value)| expected != value).collect();
-        assert!(wrong.is_empty(), "{wrong:?}");
-    }
+    let output = build.run(&sandbox, RUN).succeeds();
+    let values: Vec<_> = output.split_terminator('\0').collect();
+    assert_eq!(values.len(), cases.len(), "{output}");
+    let wrong: Vec<_> = cases.iter().zip(values).filter(|((_, expected), value)| expected != value).collect();
+    assert!(wrong.is_empty(), "{wrong:?}");
 }

@@ -8,6 +8,8 @@ mod lexical;
 mod limits;
 #[path = "../support/machines.rs"]
 mod machines;
+#[path = "../support/needs.rs"]
+mod needs;
 mod numbers;
 mod operators;
 mod programs;
@@ -15,3 +17,18 @@ mod programs;
 #[expect(dead_code, reason = "the tests of oric's own command use the rest")]
 mod sandbox;
 mod tables;
+
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    let tests = [
+        flows::TESTS,
+        lexical::TESTS,
+        limits::TESTS,
+        numbers::TESTS,
+        operators::TESTS,
+        programs::TESTS,
+        tables::TESTS,
+    ];
+    builds::run_suite(&[("org", "examples/orglang")], &tests, limits::SLOW_TESTS)
+}

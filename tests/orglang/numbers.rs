@@ -1,10 +1,23 @@
 //! Arithmetic, comparisons and logic, and what they make of other values.
 
+use crate::builds::{Build, Tests};
 use crate::command::evaluate;
+use crate::needs::named;
 
-#[test]
-fn integers_have_any_size() {
+pub const TESTS: Tests = named![
+    integers_have_any_size,
+    fractions_are_exact,
+    decimals_keep_their_scale,
+    powers_are_exact_or_errors,
+    sizes_and_booleans_count_as_numbers,
+    comparisons_fold_leftwards,
+    logic_uses_truthiness,
+    errors_propagate_until_replaced,
+];
+
+fn integers_have_any_size(build: &Build) {
     evaluate(
+        build,
         "most : 9223372036854775807; least : -9223372036854775808",
         &[
             ("most + 1", "9223372036854775808"),
@@ -27,9 +40,9 @@ fn integers_have_any_size() {
     );
 }
 
-#[test]
-fn fractions_are_exact() {
+fn fractions_are_exact(build: &Build) {
     evaluate(
+        build,
         "",
         &[
             ("[(12 / 4) (6 / 4) (6 / -4)]", "[3 3/2 -3/2]"),
@@ -42,9 +55,9 @@ fn fractions_are_exact() {
     );
 }
 
-#[test]
-fn decimals_keep_their_scale() {
+fn decimals_keep_their_scale(build: &Build) {
     evaluate(
+        build,
         "",
         &[
             ("0.1 + 0.2", "0.3"),
@@ -58,9 +71,9 @@ fn decimals_keep_their_scale() {
     );
 }
 
-#[test]
-fn powers_are_exact_or_errors() {
+fn powers_are_exact_or_errors(build: &Build) {
     evaluate(
+        build,
         "",
         &[
             ("2 ** 3 ** 2", "512"),
@@ -72,9 +85,9 @@ fn powers_are_exact_or_errors() {
     );
 }
 
-#[test]
-fn sizes_and_booleans_count_as_numbers() {
+fn sizes_and_booleans_count_as_numbers(build: &Build) {
     evaluate(
+        build,
         "",
         &[
             (r#""four" + "é""#, "5"),
@@ -88,9 +101,9 @@ fn sizes_and_booleans_count_as_numbers() {
     );
 }
 
-#[test]
-fn comparisons_fold_leftwards() {
+fn comparisons_fold_leftwards(build: &Build) {
     evaluate(
+        build,
         "",
         &[
             ("[1 = 1.0  1 = 2  1 <> 2  1 ~= 1  1/2 = 0.5]", "[true false true false true]"),
@@ -105,9 +118,9 @@ fn comparisons_fold_leftwards() {
     );
 }
 
-#[test]
-fn logic_uses_truthiness() {
+fn logic_uses_truthiness(build: &Build) {
     evaluate(
+        build,
         "",
         &[
             (r#"[(~ true) (~ 0) (! "") (~ [0]) (~ 0.0)]"#, "[false true true false true]"),
@@ -120,9 +133,9 @@ fn logic_uses_truthiness() {
     );
 }
 
-#[test]
-fn errors_propagate_until_replaced() {
+fn errors_propagate_until_replaced(build: &Build) {
     evaluate(
+        build,
         "bad : 1 / 0; zero : 0",
         &[
             (

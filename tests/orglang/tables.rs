@@ -1,10 +1,21 @@
 //! Tables, selection, strings as tables, and interpolation.
 
+use crate::builds::{Build, Tests};
 use crate::command::{evaluate, prints};
+use crate::needs::named;
 
-#[test]
-fn brackets_and_commas_make_tables() {
+pub const TESTS: Tests = named![
+    brackets_and_commas_make_tables,
+    bindings_take_no_position,
+    entries_see_their_siblings,
+    entries_are_computed_once_and_only_when_needed,
+    strings_are_tables_of_characters,
+    templates_take_positions_and_names,
+];
+
+fn brackets_and_commas_make_tables(build: &Build) {
     evaluate(
+        build,
         "a : 1, 2; b : a, 3; c : b, 4; d : b, 5",
         &[
             (
@@ -25,9 +36,9 @@ fn brackets_and_commas_make_tables() {
     );
 }
 
-#[test]
-fn bindings_take_no_position() {
+fn bindings_take_no_position(build: &Build) {
     evaluate(
+        build,
         r#"t : [7 "mode": "fast" 8 size: 2]; key : "size""#,
         &[
             ("[t.0 t.1 t.2 t.-1]", "[7 8 Error Error]"),
@@ -43,9 +54,9 @@ fn bindings_take_no_position() {
     );
 }
 
-#[test]
-fn entries_see_their_siblings() {
+fn entries_see_their_siblings(build: &Build) {
     evaluate(
+        build,
         "size : 10",
         &[
             ("[area: side * side  side: 3].area", "9"),
@@ -56,19 +67,23 @@ fn entries_see_their_siblings() {
     );
 }
 
-#[test]
-fn entries_are_computed_once_and_only_when_needed() {
-    prints(r#"t : [(print "a") (print "b") k: print "c"]; print (t + 0); t.1; t.1; "k" ? t; t.k"#, "3bc");
+fn entries_are_computed_once_and_only_when_needed(build: &Build) {
     prints(
+        build,
+        r#"t : [(print "a") (print "b") k: print "c"]; print (t + 0); t.1; t.1; "k" ? t; t.k"#,
+        "3bc",
+    );
+    prints(
+        build,
         r#"false ? [true: print "a" false: print "b"]; t : [true: print "c" false: print "d"]; true ? t"#,
         "bc",
     );
-    prints("from : { [right (from (right + 1))] }; print ((from 5).1.1.0)", "7");
+    prints(build, "from : { [right (from (right + 1))] }; print ((from 5).1.1.0)", "7");
 }
 
-#[test]
-fn strings_are_tables_of_characters() {
+fn strings_are_tables_of_characters(build: &Build) {
     evaluate(
+        build,
         r#"s : "né🌲""#,
         &[
             ("[s.0 s.1 s.2 s.3 s.k]", r#"["n" "é" "🌲" Error Error]"#),
@@ -78,9 +93,9 @@ fn strings_are_tables_of_characters() {
     );
 }
 
-#[test]
-fn templates_take_positions_and_names() {
+fn templates_take_positions_and_names(build: &Build) {
     evaluate(
+        build,
         "",
         &[
             (r#""$1-$0, $who!" $ ["a" 2.50 who: [1 "b"]]"#, r#"2.50-a, [1 "b"]!"#),

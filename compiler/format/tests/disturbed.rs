@@ -8,7 +8,6 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::PathBuf;
 
 use super::formatted;
-use crate::driver::reformat;
 use crate::source::{self, FileId};
 use crate::syntax::token::{Kind, Token};
 use crate::syntax::{self, Concrete};
@@ -34,7 +33,11 @@ fn sources() -> Vec<(String, Concrete)> {
         let parsed = syntax::parse_concrete(FileId::new(0), &decoded.text).ok();
         parsed.filter(|_| decoded.problem.is_none()).map(|parsed| (decoded.text, parsed))
     };
-    let sources: Vec<_> = reformat::find(&folders).unwrap().into_iter().filter_map(parse).collect();
+    let entries = folders.iter().flat_map(|folder| walkdir::WalkDir::new(folder).sort_by_file_name());
+    let paths = entries.map(|entry| entry.unwrap().into_path());
+    let is_source =
+        |path: &PathBuf| path.is_file() && path.extension().is_some_and(|extension| extension == "ori");
+    let sources: Vec<_> = paths.filter(is_source).filter_map(parse).collect();
     assert!(!sources.is_empty());
     sources
 }

@@ -1,15 +1,56 @@
 //! Compiles MIR for both targets, with and without optimisation, then links and runs it.
+//!
+//! The folders that it needs are compiled into it, since a unit test can't be ignored for lack of an emulator.
+
+#[path = "../compiler/codegen/mod.rs"]
+#[allow(unused, reason = "the compiler uses the rest")]
+mod codegen;
+#[path = "../compiler/fault.rs"]
+#[allow(unused, reason = "the compiler uses the rest")]
+mod fault;
+#[path = "../compiler/link/mod.rs"]
+#[allow(unused, reason = "the compiler uses the rest")]
+mod link;
+#[path = "../compiler/mir/mod.rs"]
+#[allow(unused, reason = "the compiler uses the rest")]
+mod mir;
+#[path = "../compiler/source/mod.rs"]
+#[allow(unused, reason = "the compiler uses the rest")]
+mod source;
+#[path = "../compiler/target.rs"]
+#[allow(unused, reason = "the compiler uses the rest")]
+mod target;
+
+#[path = "support/machines.rs"]
+mod machines;
+#[path = "support/needs.rs"]
+mod needs;
 
 use std::fmt::Write;
 use std::fs;
-use std::process::{Command, Output};
+use std::process::{Command, ExitCode, Output};
 
-use super::{Listing, Options};
+use crate::codegen::{Listing, Options};
 use crate::link::link;
 use crate::mir::parse::parse;
 use crate::mir::{Binary, Comparison, Module, Stage, Type, Unary, evaluate};
+use crate::needs::{Machine, Named, named};
 use crate::source::{Origin, Sources};
 use crate::target::{Cpu, Target};
+
+const TESTS: &[Named<fn(Machine)>] = named![
+    calls_data_and_tables,
+    the_trace_table_leads_from_a_return_address_to_a_frame,
+    switches_of_every_width_and_density,
+    integer_operators_agree_with_folding,
+    float_operators_agree_with_folding,
+    vectors,
+];
+
+fn main() -> ExitCode {
+    let listings = needs::with_tools(named![a_loop_is_laid_out_in_one_piece_with_its_failures_last], &[]);
+    needs::run(needs::on_each_machine(TESTS, Machine::needs).into_iter().chain(listings))
+}
 
 /// `@put` writes a word to standard output.
 fn module(text: &str, target: Target) -> Module {
@@ -47,42 +88,35 @@ fn execute(executable: &[u8], target: Target) -> Output {
     output.unwrap()
 }
 
-fn can_run(target: Target) -> bool {
-    let has_emulator =
-        || Command::new(format!("qemu-{}", target.processor())).arg("-version").output().is_ok();
-    target == Target::HOST || has_emulator() || std::env::var_os("CI").is_some()
+fn target_of(machine: Machine) -> Target {
+    let is_wanted = |&target: &Target| (target == Target::HOST) == (machine == Machine::Native);
+    [Target::X86_64, Target::AArch64].into_iter().find(is_wanted).unwrap()
 }
 
 /// Expects the module to put `expected` and return 0, however it is compiled.
-fn expect_from(make: impl Fn(Target) -> Module, expected: &[u64]) {
-    for target in [Target::X86_64, Target::AArch64].into_iter().filter(|&target| can_run(target)) {
-        for optimise in [false, true] {
-            let object = super::compile(
-                &make(target),
-                &sources(),
-                Options { target, cpu: Cpu::Baseline, optimise, verify: true },
-            )
-            .unwrap();
-            let output = execute(&link(&object.bytes, target, false).unwrap(), target);
-            let words: Vec<_> =
-                output.stdout.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect();
-            let context = format!("{target}, optimise: {optimise}, {}", output.status);
-            let wrong = words.iter().zip(expected).enumerate().find(|(_, (word, wanted))| word != wanted);
-            assert_eq!(
-                (wrong, words.len(), output.status.code()),
-                (None, expected.len(), Some(0)),
-                "{context}"
-            );
-        }
+fn expect_from(machine: Machine, make: impl Fn(Target) -> Module, expected: &[u64]) {
+    let target = target_of(machine);
+    for optimise in [false, true] {
+        let object = codegen::compile(
+            &make(target),
+            &sources(),
+            Options { target, cpu: Cpu::Baseline, optimise, verify: true },
+        )
+        .unwrap();
+        let output = execute(&link(&object.bytes, target, false).unwrap(), target);
+        let words: Vec<_> =
+            output.stdout.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect();
+        let context = format!("{target}, optimise: {optimise}, {}", output.status);
+        let wrong = words.iter().zip(expected).enumerate().find(|(_, (word, wanted))| word != wanted);
+        assert_eq!((wrong, words.len(), output.status.code()), (None, expected.len(), Some(0)), "{context}");
     }
 }
 
-fn expect(text: &str, expected: &[u64]) {
-    expect_from(|target| module(text, target), expected);
+fn expect(machine: Machine, text: &str, expected: &[u64]) {
+    expect_from(machine, |target| module(text, target), expected);
 }
 
-#[test]
-fn calls_data_and_tables() {
+fn calls_data_and_tables(machine: Machine) {
     let text = r#"
         data $0 text size 16 "A" +8 @many
         data $1 counter size 4000000 writable
@@ -127,11 +161,10 @@ fn calls_data_and_tables() {
             call @put(v4)
             return
         }"#;
-    expect(text, &[1, 16, 7, 65, 1, 1]);
+    expect(machine, text, &[1, 16, 7, 65, 1, 1]);
 }
 
-#[test]
-fn the_trace_table_leads_from_a_return_address_to_a_frame() {
+fn the_trace_table_leads_from_a_return_address_to_a_frame(machine: Machine) {
     let text = "
         function @start() -> i32 called_from_c {
         b0:
@@ -161,11 +194,10 @@ fn the_trace_table_leads_from_a_return_address_to_a_frame() {
         }";
     let make =
         |target| module(&text.replace("EXIT", if target == Target::X86_64 { "231" } else { "94" }), target);
-    expect_from(make, &[0, u64::from_le_bytes(*b"\x05\0\0\0star")]);
+    expect_from(machine, make, &[0, u64::from_le_bytes(*b"\x05\0\0\0star")]);
 }
 
-#[test]
-fn switches_of_every_width_and_density() {
+fn switches_of_every_width_and_density(machine: Machine) {
     let cases: Vec<i64> = [-128, -100, -2, -1, 0, 1, 3, 4, 30, 60, 61, 62, 64, 65, 66, 90, 110, 127].into();
     for ty in [Type::I8, Type::I16, Type::I32, Type::I64] {
         let arms = cases.iter().map(|&case| format!("{} b1({})", case as u64 & ty.mask(), case + 1000));
@@ -199,7 +231,7 @@ fn switches_of_every_width_and_density() {
             .map(|value| ty.signed(value as u64));
         let expected: Vec<_> =
             values.map(|value| if cases.contains(&value) { (value + 1000) as u64 } else { 7 }).collect();
-        expect(&text, &expected);
+        expect(machine, &text, &expected);
     }
 }
 
@@ -282,9 +314,10 @@ impl Arithmetic {
         }
     }
 
-    fn run(self) {
+    fn run(self, machine: Machine) {
         let Arithmetic { calls, functions, expected, .. } = self;
         expect(
+            machine,
             &format!("function @start() -> i32 called_from_c {{\nb0:\n{calls}return 0:i32\n}}\n{functions}"),
             &expected,
         );
@@ -299,8 +332,7 @@ fn spelling(operator: impl std::fmt::Debug) -> String {
     words.skip(1).collect::<String>().to_lowercase()
 }
 
-#[test]
-fn integer_operators_agree_with_folding() {
+fn integer_operators_agree_with_folding(machine: Machine) {
     use Binary::{
         Add, And, Multiply, Or, RotateLeft, ShiftLeft, SignedDivide, SignedMultiplyHigh, SignedRemainder,
         SignedShiftRight, Subtract, UnsignedDivide, UnsignedMultiplyHigh, UnsignedRemainder,
@@ -330,11 +362,10 @@ fn integer_operators_agree_with_folding() {
     program.binary(UnsignedMultiplyHigh, Type::I64);
     program.unary(Unary::SignExtend, Type::I8, Type::I32);
     program.unary(Unary::ZeroExtend, Type::I16, Type::I64);
-    program.run();
+    program.run(machine);
 }
 
-#[test]
-fn float_operators_agree_with_folding() {
+fn float_operators_agree_with_folding(machine: Machine) {
     use Unary::{
         Absolute, Ceiling, FloatToSigned, FloatToUnsigned, Floor, Negate, ResizeFloat, RoundToEven,
         RoundToZero, SignedToFloat, SquareRoot, UnsignedToFloat,
@@ -358,11 +389,10 @@ fn float_operators_agree_with_folding() {
             program.compare(comparison, ty);
         }
     }
-    program.run();
+    program.run(machine);
 }
 
-#[test]
-fn vectors() {
+fn vectors(machine: Machine) {
     let text = r#"
         data $0 text size 24 "-a.a...........a"
         function @start() -> i32 called_from_c {
@@ -377,10 +407,9 @@ fn vectors() {
             call @put(v6)
             return 0:i32
         }"#;
-    expect(text, &[0b1110_1010_1010_1111]);
+    expect(machine, text, &[0b1110_1010_1010_1111]);
 }
 
-#[test]
 fn a_loop_is_laid_out_in_one_piece_with_its_failures_last() {
     let text = "
         function @start(i64, i64) -> i32 called_from_c {
@@ -403,7 +432,7 @@ fn a_loop_is_laid_out_in_one_piece_with_its_failures_last() {
         }";
     for target in [Target::X86_64, Target::AArch64] {
         let options = Options { target, cpu: Cpu::Baseline, optimise: true, verify: true };
-        let assembly = super::list(&module(text, target), &sources(), options, Listing::Assembly).unwrap();
+        let assembly = codegen::list(&module(text, target), &sources(), options, Listing::Assembly).unwrap();
         let callees = assembly.split_whitespace().filter(|word| ["use", "put", "fail"].contains(word));
         assert_eq!(callees.collect::<Vec<_>>(), ["use", "put", "fail"], "{assembly}");
     }

@@ -1,12 +1,39 @@
-//! Builds with `-g`, as gdb sees them.
+//! Builds with `-g`, as gdb and other readers of DWARF see them.
 
+use libtest_mimic::Trial;
 use object::{Object, ObjectSection, ObjectSymbol};
 
 use crate::machines;
+use crate::needs::{Machine, named, on_each_machine, tool, with_tools};
 use crate::sandbox::Sandbox;
 
 const VARIABLES: &str = include_str!("subjects/variables.ori");
 const UNOPTIMISED: &str = "oric build -g -O0 main.ori";
+
+pub fn trials() -> Vec<Trial> {
+    let (target, emulator) = (machines::foreign_target(), machines::emulator());
+    let cross_tools = [&*format!("{target}-gnu-gcc"), &format!("{target}-gnu-addr2line"), &emulator];
+    let groups = [
+        with_tools(
+            named![
+                stepping_follows_the_source,
+                values_are_shown_after_their_last_use,
+                variables_are_seen_only_in_scope_wherever_they_are_kept,
+                stepping_goes_from_one_top_level_statement_to_the_next,
+                a_panic_leaves_variables_to_be_seen,
+                a_function_may_have_thousands_of_variables,
+                optimised_code_has_lines_and_inlined_frames,
+            ],
+            &["gdb"],
+        ),
+        with_tools(named![stepping_follows_the_source_when_c_links], &["gdb", "cc"]),
+        with_tools(named![the_other_target_is_described_too], &cross_tools),
+        with_tools(named![the_other_target_is_debugged_under_its_emulator], &["gdb-multiarch", &emulator]),
+        with_tools(named![debugging_information_is_reproducible_and_leaves_optimised_code_alone], &[]),
+        on_each_machine(named![llvm_verifies_the_description], |_| vec![tool("llvm-dwarfdump")]),
+    ];
+    groups.into_iter().flatten().collect()
+}
 
 /// The place of the line of `VARIABLES` that ends with this comment.
 fn place(comment: &str) -> String {
@@ -17,9 +44,7 @@ fn place(comment: &str) -> String {
 /// Builds `main`, gives gdb each command, and expects its text in what gdb answers.
 #[track_caller]
 fn debug(source: &str, build: &str, session: &[(&str, &str)]) {
-    if machines::can_use("gdb") {
-        converse("gdb", source, build, session);
-    }
+    converse("gdb", source, build, session);
 }
 
 #[track_caller]
@@ -40,38 +65,41 @@ fn converse(debugger: &str, source: &str, build: &str, session: &[(&str, &str)])
     assert!(!transcript.contains("??") && !transcript.contains("Backtrace stopped"), "{transcript}");
 }
 
-#[test]
-fn stepping_follows_the_source_whoever_links() {
-    let start = format!("break {}", place("start"));
-    let through_c = "oric build -g -O0 --emit obj main.ori && cc main.o -o main";
-    for build in [UNOPTIMISED].into_iter().chain(machines::can_use("cc").then_some(through_c)) {
-        let session = [
-            (start.as_str(), "Breakpoint 1"),
-            ("run", "p := Point{3, 4}"),
-            ("next", "q := scale(p, 2)"),
-            ("step", "scale (p={x = 3, y = 4}, by=2)"),
-            ("backtrace", "#1  main () at main.ori:60"),
-            ("next 2", "return scaled"),
-            ("print scaled", "= {x = 6, y = 8}"),
-            ("finish", "q := scale(p, 2)"),
-            ("next", "for i := range 2"),
-            ("next", "if i == 0"),
-            ("next", "continue"),
-            ("next", "for i := range 2"),
-            ("next", "if i == 0"),
-            ("next", "p.x += q.y"),
-            ("next 3", "print(measured.Area())"),
-            ("print p", "= {x = 11, y = 4}"),
-            ("print total", "= 8"),
-            ("step 2", "Point.Area (p={x = 11, y = 4})"),
-            ("set backtrace past-main on", ""),
-            ("backtrace -1", "ori.callOnStack ()"),
-        ];
-        debug(VARIABLES, build, &session);
-    }
+fn stepping_follows_the_source() {
+    step_through(UNOPTIMISED);
 }
 
-#[test]
+fn stepping_follows_the_source_when_c_links() {
+    step_through("oric build -g -O0 --emit obj main.ori && cc main.o -o main");
+}
+
+fn step_through(build: &str) {
+    let start = format!("break {}", place("start"));
+    let session = [
+        (start.as_str(), "Breakpoint 1"),
+        ("run", "p := Point{3, 4}"),
+        ("next", "q := scale(p, 2)"),
+        ("step", "scale (p={x = 3, y = 4}, by=2)"),
+        ("backtrace", "#1  main () at main.ori:60"),
+        ("next 2", "return scaled"),
+        ("print scaled", "= {x = 6, y = 8}"),
+        ("finish", "q := scale(p, 2)"),
+        ("next", "for i := range 2"),
+        ("next", "if i == 0"),
+        ("next", "continue"),
+        ("next", "for i := range 2"),
+        ("next", "if i == 0"),
+        ("next", "p.x += q.y"),
+        ("next 3", "print(measured.Area())"),
+        ("print p", "= {x = 11, y = 4}"),
+        ("print total", "= 8"),
+        ("step 2", "Point.Area (p={x = 11, y = 4})"),
+        ("set backtrace past-main on", ""),
+        ("backtrace -1", "ori.callOnStack ()"),
+    ];
+    debug(VARIABLES, build, &session);
+}
+
 fn values_are_shown_after_their_last_use() {
     let session = [
         (&*format!("break {}", place("values")), "Breakpoint 1"),
@@ -92,7 +120,6 @@ fn values_are_shown_after_their_last_use() {
     debug(VARIABLES, UNOPTIMISED, &session);
 }
 
-#[test]
 fn variables_are_seen_only_in_scope_wherever_they_are_kept() {
     let breaks = ["shadowed", "turn", "closure", "outer"].map(|comment| format!("break {}", place(comment)));
     let mut session: Vec<_> = breaks.iter().map(|command| (command.as_str(), "Breakpoint")).collect();
@@ -114,7 +141,6 @@ fn variables_are_seen_only_in_scope_wherever_they_are_kept() {
     debug(VARIABLES, UNOPTIMISED, &session);
 }
 
-#[test]
 fn stepping_goes_from_one_top_level_statement_to_the_next() {
     let source = "var sum int\nfor i := range 1 {\n    sum += i + 5\n}\nprint(sum)\nprint(-sum)\n";
     let session = [
@@ -128,7 +154,6 @@ fn stepping_goes_from_one_top_level_statement_to_the_next() {
     debug(source, UNOPTIMISED, &session);
 }
 
-#[test]
 fn a_panic_leaves_variables_to_be_seen() {
     let source = "func fail(tail string) {\n    text := \"head\" + tail\n    other := \"fail\" + tail\n    \
                   panic(other + other)\n    print(text)\n}\n\nfunc main() { fail(\"s\") }\n";
@@ -141,7 +166,6 @@ fn a_panic_leaves_variables_to_be_seen() {
     debug(source, &format!("{UNOPTIMISED} 2>&1"), &session);
 }
 
-#[test]
 fn a_function_may_have_thousands_of_variables() {
     let declarations: String =
         (1..3000).map(|index| format!("    v{index} := v{} + 1\n", index - 1)).collect();
@@ -155,7 +179,6 @@ fn a_function_may_have_thousands_of_variables() {
     debug(&source, UNOPTIMISED, &session);
 }
 
-#[test]
 fn optimised_code_has_lines_and_inlined_frames() {
     let source = "func inner(n int) {\n    print(n)\n}\n\nfunc outer(n int) {\n    inner(n + 1)\n}\n\n\
                   func main() {\n    outer(1)\n    print(0)\n}\n";
@@ -169,13 +192,8 @@ fn optimised_code_has_lines_and_inlined_frames() {
     debug(source, "oric build -g main.ori", &session);
 }
 
-#[test]
 fn the_other_target_is_described_too() {
     let (target, emulator) = (machines::foreign_target(), machines::emulator());
-    let tools = [format!("{target}-gnu-gcc"), format!("{target}-gnu-addr2line"), emulator.clone()];
-    if !tools.iter().all(|tool| machines::can_use(tool)) {
-        return;
-    }
     let sandbox = Sandbox::with_main(VARIABLES);
     let expected = sandbox.shell("oric run main.ori").succeeds();
     let build = format!("{UNOPTIMISED} --target {target}");
@@ -188,12 +206,8 @@ fn the_other_target_is_described_too() {
     }
 }
 
-#[test]
 fn the_other_target_is_debugged_under_its_emulator() {
     let emulator = machines::emulator();
-    if !machines::can_use("gdb-multiarch") || !machines::can_use(&emulator) {
-        return;
-    }
     let debugger = format!(
         "timeout 120 {emulator} -g ./socket main >/dev/null 2>&1 &\n\
          while [ ! -S socket ] && kill -0 $!; do sleep 0.1; done\n\
@@ -217,7 +231,6 @@ fn the_other_target_is_debugged_under_its_emulator() {
     );
 }
 
-#[test]
 fn debugging_information_is_reproducible_and_leaves_optimised_code_alone() {
     let build = |options: &str| {
         let sandbox = Sandbox::with_main(VARIABLES);
@@ -228,4 +241,19 @@ fn debugging_information_is_reproducible_and_leaves_optimised_code_alone() {
     let code_size =
         |bytes: Vec<u8>| object::File::parse(&*bytes).unwrap().section_by_name(".text").unwrap().size();
     assert_eq!(code_size(build("-g")), code_size(build("")));
+}
+
+fn llvm_verifies_the_description(machine: Machine) {
+    let (sandbox, target) = (Sandbox::with_main(VARIABLES), machine.option().unwrap_or_default());
+    let large = concat!("'", env!("CARGO_MANIFEST_DIR"), "/examples/opal'");
+    for build in ["main.ori", "-O0 main.ori", "--emit obj main.ori", large] {
+        let outcome = sandbox
+            .shell(&format!("oric build -g {target} {build} -o built && llvm-dwarfdump --verify built"));
+        assert!(
+            outcome.status.success() && !outcome.output.contains("warning"),
+            "{build}: {}{:.3000}",
+            outcome.errors,
+            outcome.output
+        );
+    }
 }

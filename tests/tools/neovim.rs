@@ -1,6 +1,8 @@
 //! An editing session in a real client.
 
-use crate::machines::can_use;
+use libtest_mimic::Trial;
+
+use crate::needs::{named, with_tools};
 use crate::sandbox::Sandbox;
 
 const BEFORE: &str =
@@ -8,11 +10,11 @@ const BEFORE: &str =
 const AFTER: &str = "import \"strings\"\r\n\r\nfunc main() {\r\n    greeting := \"😀 hello\"\r\n    \
                      print(\"😀\", strings.ToUpper(greeting))\r\n}\r\n";
 
-#[test]
+pub fn trials() -> Vec<Trial> {
+    with_tools(named![neovim_edits_a_program], &["nvim"])
+}
+
 fn neovim_edits_a_program() {
-    if !can_use("nvim") {
-        return;
-    }
     let sandbox = Sandbox::new(&[("main.ori", BEFORE), ("session.lua", include_str!("session.lua"))]);
     let outcome = sandbox.shell(
         "export HOME=$PWD/.home XDG_CACHE_HOME=$PWD/.cache
