@@ -12,7 +12,8 @@ use crate::check::typed::{Expression, ExpressionKind};
 use crate::check::types::Type;
 use crate::mir::Type::{I64, Reference, Vector};
 use crate::mir::{
-    Address, Binary, Constant, Inlining, KernelEntry, Linkage, Operation, Region, Symbol, Terminator, Unary, Value,
+    Address, Binary, Constant, Inlining, KernelEntry, Linkage, Operation, Region, Symbol, Terminator, Unary,
+    Value,
 };
 use crate::target::Target;
 
