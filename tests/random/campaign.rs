@@ -1,17 +1,18 @@
 //! Tries a range of seeds in every way, and saves and shrinks the programs that fail.
 
-use std::fs;
 use std::mem::discriminant;
 use std::ops::Range;
 use std::path::PathBuf;
 
 use crate::generate::{BATCH, generate};
-use crate::program::{Program, source};
+use crate::program::{Program, files, source, write_files};
 use crate::shrink::shrink;
 use crate::ways::{Outcome, Way};
 
 /// Go takes long to link, so it builds the programs of this many seeds at once.
 const ROUND: usize = 256;
+/// So many programs together are seldom enough for the optimiser to treat them as a large one.
+const SMALL_GROUP: usize = 8;
 
 pub struct Campaign {
     pub oric: PathBuf,
@@ -44,7 +45,7 @@ impl Campaign {
 
     fn run_round(&self, programs: &[&Program], tally: &mut Tally) {
         let (mut in_go, mut go_references) = (Vec::new(), Vec::new());
-        for batch in programs.chunk_by(|first, second| first.seed / BATCH == second.seed / BATCH) {
+        for batch in executables(programs) {
             let references = Way::Unoptimised.outcomes(&self.oric, batch);
             self.judge(Way::Unoptimised, batch, &references, &references, tally);
             if matches!(references[0], Outcome::NotBuilt(..)) {
@@ -76,24 +77,26 @@ impl Campaign {
         references: &[Outcome],
         tally: &mut Tally,
     ) {
-        let is_wrong = |&index: &usize| !way.agrees(&outcomes[index], &references[index]);
-        let wrong: Vec<usize> = (0..batch.len()).filter(is_wrong).collect();
-        if wrong.iter().all(|&index| tally.failed.contains(&batch[index].seed)) {
-            return;
-        }
-        // A fault in one program can spoil the whole executable, and one may need its neighbours to show.
-        let alone = wrong.iter().find_map(|&index| Some((batch[index], self.failure(way, batch[index])?)));
-        let Some((program, failure)) = alone else {
-            let first = wrong[0];
-            tally.failed.push(batch[first].seed);
-            return self.save(
-                way,
-                batch[first].seed,
-                batch,
-                &(outcomes[first].clone(), references[first].clone()),
-            );
+        let is_wrong = |&index: &usize| {
+            !tally.failed.contains(&batch[index].seed)
+                && !way.agrees(batch[index], &outcomes[index], &references[index])
         };
-        tally.failed.push(program.seed);
+        let wrong: Vec<usize> = (0..batch.len()).filter(is_wrong).collect();
+        // A fault in one program can spoil the whole executable, and one may need its neighbours to show.
+        let known = tally.failed.len();
+        for program in wrong.iter().map(|&index| batch[index]) {
+            if let Some(failure) = self.failure(way, program) {
+                tally.failed.push(program.seed);
+                self.save_alone(way, program, failure);
+            }
+        }
+        if let Some(&first) = wrong.first().filter(|_| tally.failed.len() == known) {
+            tally.failed.push(batch[first].seed);
+            self.save(way, batch[first].seed, batch, &(outcomes[first].clone(), references[first].clone()));
+        }
+    }
+
+    fn save_alone(&self, way: Way, program: &Program, failure: (Outcome, Outcome)) {
         self.save(way, program.seed, &[program], &failure);
         if self.shrinks {
             let fails_alike = |smaller: &Program| {
@@ -110,20 +113,27 @@ impl Campaign {
         let reference = outcome(Way::Unoptimised);
         let outcome = match way {
             Way::Unoptimised => reference.clone(),
-            _ if !Way::Unoptimised.agrees(&reference, &reference) => return None,
+            _ if !Way::Unoptimised.agrees(program, &reference, &reference) => return None,
             _ => outcome(way),
         };
-        (!way.agrees(&outcome, &reference)).then_some((outcome, reference))
+        (!way.agrees(program, &outcome, &reference)).then_some((outcome, reference))
     }
 
     fn save(&self, way: Way, seed: u64, programs: &[&Program], (outcome, reference): &(Outcome, Outcome)) {
-        let path = self.folder.join(format!("{seed}.ori"));
-        let report = format!("// Seed {seed}\n// {way:?}: {outcome:?}\n// Unoptimised: {reference:?}\n");
-        let written =
-            fs::create_dir_all(&self.folder).and_then(|()| fs::write(&path, report + &source(programs)));
-        written.unwrap_or_else(|error| panic!("cannot write {}: {error}", path.display()));
+        let (path, options) = (self.folder.join(seed.to_string()), way.options(programs[0].style).join(" "));
+        let report =
+            format!("// Seed {seed}\n// {way:?} ({options}): {outcome:?}\n// Unoptimised: {reference:?}\n");
+        let mut files = files(programs);
+        files.last_mut().expect("the main package is last").1.insert_str(0, &report);
+        write_files(&path, &files);
         println!("seed {seed} fails as {way:?}: see {}", path.display());
     }
+}
+
+/// The programs that share each executable.
+pub fn executables<'a>(programs: &'a [&'a Program]) -> impl Iterator<Item = &'a [&'a Program]> {
+    let batches = programs.chunk_by(|first, second| first.seed / BATCH == second.seed / BATCH);
+    batches.flat_map(|batch| batch.chunks(if batch[0].style.is_large { batch.len() } else { SMALL_GROUP }))
 }
 
 fn is_alike(first: &Outcome, second: &Outcome) -> bool {

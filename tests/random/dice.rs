@@ -37,6 +37,11 @@ impl Dice {
         (!fitting.is_empty()).then(|| self.pick(&fitting).clone())
     }
 
+    pub fn shuffled<T: Clone>(&mut self, items: &[T]) -> Vec<T> {
+        let mut rest = items.to_vec();
+        (0..items.len()).map(|_| rest.swap_remove(self.below(rest.len()))).collect()
+    }
+
     pub fn weighted<T: Copy>(&mut self, choices: &[(usize, T)]) -> T {
         let mut roll = self.below(choices.iter().map(|(weight, _)| weight).sum());
         for &(weight, choice) in choices {

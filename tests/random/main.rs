@@ -15,24 +15,70 @@ mod dice;
 mod generate;
 #[path = "../support/machines.rs"]
 mod machines;
+mod packages;
 mod program;
 mod shrink;
 mod types;
 mod ways;
 
 use std::env;
+use std::ops::Range;
 use std::path::{self, Path};
 use std::process::Command;
 
-use campaign::Campaign;
-use generate::generate;
-use program::{Program, source};
+use campaign::{Campaign, executables};
+use generate::{BATCH, generate};
+use program::{Program, Style, files, source, write_files};
 use ways::Way;
+
+/// Two batches whose styles differ in every way.
+const FIXED_SEEDS: Range<u64> = 1440..1472;
 
 #[test]
 fn fixed_seeds_agree_in_every_way() {
-    let tally = Campaign { shrinks: false, ..default_campaign() }.run(0..32);
-    assert_eq!((tally.programs, tally.failed), (32, Vec::new()));
+    let features: [fn(Style) -> bool; 5] = [
+        |style| style.is_go,
+        |style| style.is_large,
+        |style| style.has_packages,
+        |style| style.uses_weak,
+        |style| style.checks_overflow,
+    ];
+    let styles: Vec<Style> = FIXED_SEEDS.map(|seed| generate(seed).style).collect();
+    for has in features {
+        assert!(styles.iter().any(|&style| has(style)) && !styles.iter().all(|&style| has(style)));
+    }
+    let tally = Campaign { shrinks: false, ..default_campaign() }.run(FIXED_SEEDS);
+    assert_eq!((tally.programs, tally.failed), (styles.len(), Vec::new()));
+}
+
+/// Only in a small program does a loop that is entered once get a fast version.
+#[test]
+fn the_optimiser_takes_large_batches_for_large_programs() {
+    const PROBE: &str = "import \"os\"
+        func init() {
+            numbers := make([]int, len(os.Args[0]))
+            for index := 0; index < len(os.Args); index++ { numbers[index] += 3 }
+            println(numbers[0])
+        }";
+    let is_taken_as_large = |programs: &[&Program]| {
+        let folder = tempfile::tempdir().unwrap();
+        write_files(folder.path(), &files(programs));
+        write_files(folder.path(), &[("probe.ori".to_owned(), PROBE.to_owned())]);
+        let mut command = Command::new(env!("CARGO_BIN_EXE_oric"));
+        let built =
+            command.current_dir(&folder).args(["build", "--explain-opt", "-o", "program", "."]).output();
+        let remarks = String::from_utf8(built.unwrap().stderr).unwrap();
+        let remark = remarks.lines().find(|line| line.contains("probe.ori:4: bounds check"));
+        !remark.unwrap_or_else(|| panic!("no remark on the probe in {remarks}")).contains("fall-back")
+    };
+    for is_large in [false, true] {
+        let first =
+            (0..).step_by(BATCH as usize).find(|&seed| generate(seed).style.is_large == is_large).unwrap();
+        let batch: Vec<Program> = (first..first + BATCH).map(generate).collect();
+        let batch = Vec::from_iter(&batch);
+        assert_eq!(is_taken_as_large(executables(&batch).next().unwrap()), is_large);
+        assert_eq!(is_taken_as_large(&batch[..1]), is_large);
+    }
 }
 
 #[test]

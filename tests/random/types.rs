@@ -32,14 +32,49 @@ pub enum Type {
     Function(Rc<Signature>),
     Interface(Rc<Interface>),
     Sum(Rc<Sum>),
+    Distinct(Rc<Distinct>),
+}
+
+#[derive(Default, PartialEq)]
+pub struct Struct {
+    pub name: String,
+    pub fields: Vec<Type>,
+    /// The number in the name of the first field. It is past those of an embedded struct, to hide none.
+    pub first_number: usize,
+    /// The position of the field that is embedded.
+    pub embedded: Option<usize>,
+    /// Of its own method `step`, if it has that.
+    pub receiver: Option<Receiver>,
+    /// If it is an instance of a generated generic type: the type argument, and how each field holds it.
+    pub generic: Option<(Type, Vec<Holding>)>,
+}
+
+impl Struct {
+    pub fn field_name(&self, index: usize) -> String {
+        match self.embedded == Some(index) {
+            true => without_arguments(self.fields[index].to_string().trim_start_matches('*')).to_owned(),
+            false => format!("m{}", self.first_number + index),
+        }
+    }
+
+    pub fn embedded_type(&self) -> Option<&Type> {
+        self.embedded.map(|index| &self.fields[index])
+    }
+}
+
+/// How a field of a generic struct holds values of the type parameter.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Holding {
+    Itself,
+    Pointer,
+    Slice,
+    Array,
 }
 
 #[derive(PartialEq)]
-pub struct Struct {
+pub struct Distinct {
     pub name: String,
-    /// They are called `m0`, `m1` and so on.
-    pub fields: Vec<Type>,
-    /// Of its method `step`, if it has that.
+    pub underlying: Type,
     pub receiver: Option<Receiver>,
 }
 
@@ -67,6 +102,8 @@ pub struct Sum {
     pub name: String,
     /// The fields of `V0`, `V1` and so on.
     pub variants: Vec<Vec<Type>>,
+    /// If it is generic, the type for which its parameter stands.
+    pub argument: Option<Type>,
 }
 
 impl Type {
@@ -92,10 +129,40 @@ impl Type {
 
     pub fn has_method(&self) -> bool {
         match self {
-            Type::Struct(record) => record.receiver == Some(Receiver::Value),
-            Type::Pointer(target) => matches!(&**target, Type::Struct(record) if record.receiver.is_some()),
+            Type::Struct(record) => match record.receiver {
+                Some(receiver) => receiver == Receiver::Value,
+                None => record.embedded_type().is_some_and(Type::has_method),
+            },
+            Type::Distinct(distinct) => distinct.receiver == Some(Receiver::Value),
+            Type::Pointer(target) => match &**target {
+                Type::Struct(record) => {
+                    // A method may keep its receiver, which must not point into an object of a higher rank.
+                    let promotes = |inner: &Type| {
+                        inner.has_method() || (inner.pointer().has_method() && inner.rank() == target.rank())
+                    };
+                    record.receiver.is_some() || record.embedded_type().is_some_and(promotes)
+                }
+                Type::Distinct(distinct) => distinct.receiver.is_some(),
+                _ => false,
+            },
             Type::Interface(interface) => interface.name != "any",
             _ => false,
+        }
+    }
+
+    /// The struct that it is, or points to.
+    pub fn record(&self) -> Option<&Struct> {
+        match self {
+            Type::Struct(record) => Some(record),
+            Type::Pointer(target) if let Type::Struct(record) = &**target => Some(record),
+            _ => None,
+        }
+    }
+
+    pub fn underlying(&self) -> &Type {
+        match self {
+            Type::Distinct(distinct) => &distinct.underlying,
+            _ => self,
         }
     }
 
@@ -107,6 +174,7 @@ impl Type {
             Type::Struct(record) => record.fields.iter().collect(),
             Type::Interface(interface) => interface.members.iter().collect(),
             Type::Sum(sum) => sum.variants.iter().flatten().collect(),
+            Type::Distinct(distinct) => vec![&distinct.underlying],
             _ => Vec::new(),
         }
     }
@@ -114,7 +182,9 @@ impl Type {
     /// Whether the zero value is complete.
     pub fn is_plain(&self) -> bool {
         match self {
-            Type::Array(..) | Type::Struct(_) => self.parts().into_iter().all(Type::is_plain),
+            Type::Array(..) | Type::Struct(_) | Type::Distinct(_) => {
+                self.parts().into_iter().all(Type::is_plain)
+            }
             Type::Sum(sum) => sum.variants[0].iter().all(Type::is_plain),
             _ => self.is_basic() || matches!(self, Type::Link(_)),
         }
@@ -131,7 +201,9 @@ impl Type {
     /// Whether it is made only of integers, bools and strings.
     pub fn is_key(&self) -> bool {
         match self {
-            Type::Array(..) | Type::Struct(_) | Type::Sum(_) => self.parts().into_iter().all(Type::is_key),
+            Type::Array(..) | Type::Struct(_) | Type::Sum(_) | Type::Distinct(_) => {
+                self.parts().into_iter().all(Type::is_key)
+            }
             _ => matches!(self, Type::Bool | Type::Integer { .. } | Type::String),
         }
     }
@@ -153,6 +225,7 @@ impl Type {
             || match self {
                 Type::Map(_, value) => value.is_plain() && value.reaches(target),
                 Type::Interface(_) | Type::Sum(_) => false,
+                Type::Distinct(_) if self.underlying() == target => false,
                 _ => self.parts().into_iter().any(|part| part.reaches(target)),
             }
     }
@@ -193,6 +266,7 @@ impl Type {
             Type::Pointer(target) => format!("box({})", target.simplest()),
             Type::Function(signature) => format!("({self} {{ return {} }})", signature.results[0].simplest()),
             Type::Interface(interface) => format!("{self}({})", interface.members[0].simplest()),
+            Type::Distinct(distinct) => format!("{self}({})", distinct.underlying.simplest()),
             Type::Sum(sum) if sum.variants[0].is_empty() => format!("{self}.V0"),
             Type::Sum(sum) => format!("{self}.V0({})", simplest_list(&Vec::from_iter(&sum.variants[0]))),
         }
@@ -201,6 +275,11 @@ impl Type {
 
 fn simplest_list(types: &[&Type]) -> String {
     comma_separated(types.iter().map(|ty| ty.simplest()))
+}
+
+/// The name of a type, without its type arguments.
+pub fn without_arguments(name: &str) -> &str {
+    name.split_once('[').map_or(name, |(bare, _)| bare)
 }
 
 pub fn comma_separated(items: impl IntoIterator<Item = impl ToString>) -> String {
@@ -226,6 +305,7 @@ impl fmt::Display for Type {
             Type::Function(signature) => write!(out, "func{signature}"),
             Type::Interface(interface) => out.write_str(&interface.name),
             Type::Sum(sum) => out.write_str(&sum.name),
+            Type::Distinct(distinct) => out.write_str(&distinct.name),
         }
     }
 }

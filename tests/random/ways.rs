@@ -1,19 +1,19 @@
 //! The ways to build a program, and what it does when run.
 
-use std::fs;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Command, Output};
 
 use crate::machines;
-use crate::program::{Program, SEPARATOR, source};
+use crate::program::{Program, SEPARATOR, Style, files, source, write_files};
 
 /// Seconds of processor time, after which a compiler or a program is taken to hang.
 const BUILD_PATIENCE: u64 = 300;
 const RUN_PATIENCE: u64 = 10;
 const LEAK_STATUS: i32 = 3;
+const OVERFLOW: &str = "integer overflow";
 /// What both languages say, in their own sentences, for each kind of panic.
-const CAUSES: [&str; 7] = [
+const CAUSES: [&str; 8] = [
     "index out of range",
     "slice bounds",
     "by zero",
@@ -21,6 +21,7 @@ const CAUSES: [&str; 7] = [
     "negative shift",
     "conversion",
     "given up",
+    OVERFLOW,
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -48,7 +49,7 @@ impl Way {
     /// Builds the programs into one executable, and runs them.
     pub fn outcomes(self, oric: &Path, programs: &[&Program]) -> Vec<Outcome> {
         let folder = tempfile::tempdir().expect("a temporary folder can be made");
-        let built = self.build(oric, folder.path(), &source(programs));
+        let built = self.build(oric, folder.path(), programs);
         if !built.status.success() {
             let errors = String::from_utf8_lossy(&built.stderr);
             let complaints =
@@ -65,28 +66,29 @@ impl Way {
         outcomes
     }
 
-    fn build(self, oric: &Path, folder: &Path, source: &str) -> Output {
-        let write = |name, text| fs::write(folder.join(name), text).expect("a temporary file can be written");
+    fn build(self, oric: &Path, folder: &Path, programs: &[&Program]) -> Output {
         let mut command = Command::new(if self == Way::Go { Path::new("go") } else { oric });
         command.current_dir(folder).args(["build", "-o", "program"]);
         if self == Way::Go {
-            write("go.mod", "module random\n\ngo 1.22\n");
-            write("main.go", source);
+            let module = ("go.mod".to_owned(), "module random\n\ngo 1.22\n".to_owned());
+            write_files(folder, &[module, ("main.go".to_owned(), source(programs))]);
             command.args(["-gcflags=-N -l -dwarf=false", "-ldflags=-s -w"]).env("GOGC", "400");
         } else {
-            write("main.ori", source);
-            command.args(["--message-format=short", "main.ori"]).args(self.options());
+            write_files(folder, &files(programs));
+            command.args(["--message-format=short", "main.ori"]).args(self.options(programs[0].style));
         }
         finish(&mut command, BUILD_PATIENCE)
     }
 
-    fn options(self) -> Vec<String> {
-        match self {
+    pub fn options(self, style: Style) -> Vec<String> {
+        let mut options = match self {
             Way::Unoptimised => vec!["-O0".to_owned()],
             Way::CheckMemory => vec!["--check-memory".to_owned()],
             Way::Foreign => vec![format!("--target={}", machines::foreign_target())],
             Way::Optimised | Way::Go => Vec::new(),
-        }
+        };
+        options.extend(style.checks_overflow.then(|| "--check-overflow".to_owned()));
+        options
     }
 
     /// The outcomes of the programs, up to the first that ends the process.
@@ -115,11 +117,13 @@ impl Way {
         outputs.into_iter().map(finished).chain(last).collect()
     }
 
-    /// Whether an outcome of this way is right, given that of the unoptimised build.
-    pub fn agrees(self, outcome: &Outcome, reference: &Outcome) -> bool {
+    /// Whether an outcome of this way is right, given that of the unoptimised build. That one is right
+    /// unless a self-check fails, or an operation overflows that can't.
+    pub fn agrees(self, program: &Program, outcome: &Outcome, reference: &Outcome) -> bool {
         match (outcome, reference) {
             (Outcome::Ran { status: Some(0 | 2), first_error, .. }, _) if self == Way::Unoptimised => {
-                first_error.is_empty() || cause(first_error).is_some()
+                first_error.is_empty()
+                    || cause(first_error).is_some_and(|cause| cause != OVERFLOW || program.is_reckless)
             }
             _ if self == Way::Unoptimised => false,
             (

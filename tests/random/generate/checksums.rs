@@ -13,6 +13,10 @@ impl Generator {
             Type::Float { .. } => code!("sumFloat(float64(@))", value),
             Type::String => code!("sumText(@)", value),
             Type::Function(_) => code!("pick[uint64](@ == nil, 3, 5)", value),
+            Type::Distinct(distinct) => {
+                let underlying = &distinct.underlying;
+                self.checksum(underlying, code!("({underlying})(@)", value))
+            }
             _ => {
                 let index = self.summed.iter().position(|known| known == ty).unwrap_or_else(|| {
                     self.summed.push(ty.clone());
@@ -49,31 +53,33 @@ impl Generator {
     }
 
     fn mix_in(&mut self, ty: &Type, value: &str) -> String {
-        format!("sum = sum*31 + {}\n", self.checksum(ty, Code::text(value)))
+        format!("sum = sum*%31 +% {}\n", self.checksum(ty, Code::text(value)))
     }
 
-    fn mix_in_fields(&mut self, fields: &[Type], prefix: &str) -> String {
-        fields.iter().enumerate().map(|(index, ty)| self.mix_in(ty, &format!("{prefix}m{index}"))).collect()
+    fn mix_in_fields(&mut self, fields: &[Type], name: impl Fn(usize) -> String) -> String {
+        fields.iter().enumerate().map(|(index, ty)| self.mix_in(ty, &name(index))).collect()
     }
 
     fn checksum_steps(&mut self, ty: &Type) -> String {
         match ty {
             Type::Array(_, element) | Type::Slice(element) => {
-                format!("for _, item := range x {{\n{}sum++\n}}\n", self.mix_in(element, "item"))
+                format!("for _, item := range x {{\n{}sum +%= 1\n}}\n", self.mix_in(element, "item"))
             }
             Type::Map(key, value) => {
                 let (key, value) = (self.checksum(key, code!("key")), self.checksum(value, code!("value")));
-                let order = if self.style.is_go { "" } else { "*31" };
+                let order = if self.style.is_go { "" } else { "*%31" };
                 format!(
-                    "for key, value := range x {{\nsum = sum{order} + mix({key}+1, 1)*({value}*2+1)\n}}\n"
+                    "for key, value := range x {{\nsum = sum{order} +% mix({key}+%1, 1)*%({value}*%2+%1)\n}}\n"
                 )
             }
             Type::Pointer(target) => self.mix_in(target, "*x"),
             Type::Link(payload) => {
-                let steps = self.mix_in(payload, "x.value") + "sum += uint64(height(x.other))\n";
+                let steps = self.mix_in(payload, "x.value") + "sum +%= uint64(height(x.other))\n";
                 format!("for turn := 0; x != nil && turn < 9; turn, x = turn+1, x.next {{\n{steps}}}\n")
             }
-            Type::Struct(record) => self.mix_in_fields(&record.fields, "x."),
+            Type::Struct(record) => {
+                self.mix_in_fields(&record.fields, |index| format!("x.{}", record.field_name(index)))
+            }
             Type::Interface(interface) => {
                 let cases = interface.members.iter().enumerate();
                 let cases =
@@ -86,7 +92,7 @@ impl Generator {
                     format!(
                         "case {}:\nsum = {index}\n{}",
                         pattern(index, &names),
-                        self.mix_in_fields(fields, "")
+                        self.mix_in_fields(fields, |field| names[field].clone())
                     )
                 });
                 format!("switch x {{\n{}}}\n", cases.collect::<String>())

@@ -69,7 +69,7 @@ impl Generator {
             let end = wrap(start + turns as i128 * step, &ty);
             return self.looping(turns, std::slice::from_ref(&ty), |names| {
                 let index = &names[0];
-                code!("{index} := {ty}({start}); {index} != {end}; {index} += {step} {{")
+                code!("{index} := {ty}({start}); {index} != {end}; {index} +%= {step} {{")
             });
         }
         self.looping(turns, &[INT], |names| match (shape, &names[0]) {

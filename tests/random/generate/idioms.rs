@@ -70,6 +70,40 @@ impl Generator {
         Some(code!("{{\n@\n@\n@\n}}", build, work, note))
     }
 
+    /// Fills a new object of any size by stores, some of them to the same field, and then lets it escape.
+    pub(super) fn build_in_steps(&mut self) -> Option<Code> {
+        let ty = self.type_where(|ty| !ty.is_number() && *ty != Type::Bool)?;
+        let (built, parked, pair) =
+            (self.name("built"), self.name("parked") + "$", format!("pair[{ty}, {ty}]"));
+        let (start, places) = match self.dice.below(6) {
+            0 => (format!("new({pair})"), [".m0", ".m1"]),
+            1 => (format!("&{pair}{{}}"), [".m1", ".m0"]),
+            2 => (format!("new([2]{ty})"), ["[0]", "[1]"]),
+            3 => (format!("new([9]{ty})"), ["[0]", "[5]"]),
+            4 => (format!("new(pair[[17]int, {pair}])"), [".m1.m0", ".m1.m1"]),
+            _ => (format!("make([]{ty}, 3)"), ["[0]", "[2]"]),
+        };
+        let values: Vec<String> = (0..2).map(|_| self.name("item")).collect();
+        let mut steps: Vec<Code> = Vec::new();
+        for value in &values {
+            steps.push(code!("{value} := @; _ = {value}\n", self.literal(&ty, 0)));
+        }
+        steps.push(code!("{built} := {start}\n"));
+        for _ in 0..self.dice.within(3..=7) {
+            let (place, value) = (self.dice.pick(&places), self.dice.pick(&values));
+            let step = match self.dice.below(10) {
+                0..=4 => code!("{built}{place} = {value}"),
+                5 => code!("{built}{place} = @", self.value(&ty, 0)),
+                // A call may look at what was stored, so those stores stay.
+                6..=8 if self.repeats < 10 => code!("println(checksum)"),
+                _ => self.note(&ty, Code::text(&value)),
+            };
+            steps.push(step.into_statement());
+        }
+        self.declarations.push(code!("var {parked} any"));
+        Some(code!("{{\n@{parked} = {built}\n}}", Code::sequence(steps)))
+    }
+
     /// Keeps what one turn makes for use in the next, and after the loop.
     pub(super) fn carry_round_loop(&mut self) -> Option<Code> {
         let ty = self.any_type();

@@ -4,21 +4,24 @@
 //! depth), and whatever is called indirectly calls nothing. Strings and slices grow only up to a limit.
 //!
 //! Go leaves open the order of a call and the reads around it, so in a program that is also Go,
-//! expressions have no effects: only statements call generated functions.
+//! only statements call generated functions. Go does fix the order of calls among themselves, so any
+//! operand may pass through `traced`, which changes nothing but the checksum.
 
 mod checksums;
 mod control;
+mod declarations;
+mod exercises;
 mod functions;
 mod idioms;
-mod kernels;
+mod knots;
 mod numbers;
-mod overlaps;
+mod order;
 mod palette;
 mod places;
 mod statements;
-mod sweeps;
 mod values;
 
+use std::mem;
 use std::rc::Rc;
 
 use self::functions::Callee;
@@ -27,7 +30,7 @@ use crate::dice::Dice;
 use crate::program::{Program, Style};
 use crate::types::{INT, Signature, Type};
 
-/// Runs of this many seeds have one style, and are built as one executable.
+/// Runs of this many seeds have one style, and share executables.
 pub const BATCH: u64 = 16;
 
 #[derive(Clone)]
@@ -73,15 +76,21 @@ struct Generator {
     repeats: usize,
     /// Of blocks and function literals.
     nesting: usize,
+    is_in_subscript: bool,
     names: usize,
 }
 
 pub fn generate(seed: u64) -> Program {
     let mut batch_dice = Dice::new(!(seed / BATCH));
+    let is_go = (seed / BATCH).is_multiple_of(2);
     let style = Style {
-        is_go: (seed / BATCH).is_multiple_of(2),
+        is_go,
         points_into_objects: batch_dice.percent(65),
         may_leak: batch_dice.percent(25),
+        has_packages: batch_dice.percent(35),
+        is_large: batch_dice.percent(50),
+        uses_weak: !is_go && batch_dice.percent(30),
+        checks_overflow: !is_go && batch_dice.percent(35),
     };
     let mut dice = Dice::new(seed);
     let mut generator = Generator {
@@ -99,17 +108,18 @@ pub fn generate(seed: u64) -> Program {
         body: Body::default(),
         repeats: 1,
         nesting: 0,
+        is_in_subscript: false,
         names: 0,
     };
     generator.choose_palette();
     generator.declare_globals();
     generator.declare_types();
-    for _ in 0..generator.dice.pick(&[1, 1, 2, 2, 3]) {
+    for _ in 0..generator.dice.pick(&[1, 1, 1, 2, 2]) {
         generator.declare_function();
     }
     generator.declare_run();
     generator.declare_checksums();
-    Program { seed, style, declarations: generator.declarations }
+    Program { seed, style, is_reckless: generator.is_reckless, declarations: generator.declarations }
 }
 
 impl Generator {
@@ -130,6 +140,14 @@ impl Generator {
         let written = write(self);
         self.locals.truncate(locals);
         self.callees.truncate(callees);
+        written
+    }
+
+    /// Writes code for the top level, where no local variable or function is in sight.
+    fn detached<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> T {
+        let (locals, callees) = (mem::take(&mut self.locals), mem::take(&mut self.callees));
+        let written = write(self);
+        (self.locals, self.callees) = (locals, callees);
         written
     }
 
@@ -162,8 +180,7 @@ impl Generator {
             statements.push(self.call_and_keep(&callee).into_statement());
             statements.push(code!("println(checksum)").into_statement());
         }
-        let exercise = self.dice.pick(&[Self::kernel, Self::sweep, Self::overlap]);
-        statements.push(exercise(self).into_statement());
+        statements.extend(self.exercises());
         statements.push(self.statement());
         statements.extend(self.note_variables(&self.locals.clone(), 90));
         self.declarations.push(code!("func play$() {{\n@}}", Code::sequence(statements)));

@@ -68,14 +68,21 @@ impl Generator {
                 code!("{conversion}(@ {operator} @)", left, right)
             }
             11 => {
-                let operator = if ty.is_integer() && self.dice.percent(50) { "^" } else { "-" };
+                let operator = match self.spelling("-", ty) {
+                    _ if ty.is_integer() && self.dice.percent(50) => "^",
+                    "-" => "-",
+                    _ => "0 -% ",
+                };
                 code!("({operator}@)", self.value(ty, depth))
             }
             12 => {
                 let function = self.dice.pick(&["min", "max"]);
                 code!("{function}(@, @)", self.value(ty, depth), self.operand(ty, depth))
             }
-            13 => code!("(@ - @)", self.operand(ty, depth), self.value(ty, depth)),
+            13 => {
+                let operator = self.spelling("-", ty);
+                code!("(@ {operator} @)", self.operand(ty, depth), self.value(ty, depth))
+            }
             14 => code!("{ty}(byteAt(@, @))", self.value(&Type::String, depth), self.operand(&INT, 0)),
             15 => {
                 let sized = self.type_where(|ty| matches!(ty, Type::String | Type::Slice(_) | Type::Map(..)));
@@ -99,8 +106,10 @@ impl Generator {
             "/" | "%" | "<<" | ">>" if self.risks() => self.value(ty, depth),
             "/" | "%" if self.dice.percent(60) => match self.integer(ty) {
                 0 => code!("7"),
+                -1 if self.style.checks_overflow => code!("(-2)"),
                 divisor => code!("({divisor})"),
             },
+            "/" if self.style.checks_overflow => code!("nonzero(@ &^ 1)", self.value(ty, depth)),
             "/" | "%" => code!("nonzero(@)", self.value(ty, depth)),
             "<<" | ">>" => match self.dice.below(5) {
                 0 => self.value(&BYTE, depth),
@@ -112,7 +121,18 @@ impl Generator {
             },
             _ => self.operand(ty, depth),
         };
-        (operator, right)
+        (self.spelling(operator, ty), right)
+    }
+
+    /// Where overflow is checked, an operator wraps unless the statement takes the risk.
+    pub(super) fn spelling(&mut self, operator: &'static str, ty: &Type) -> &'static str {
+        match operator {
+            _ if !self.style.checks_overflow || !ty.underlying().is_integer() || self.risks() => operator,
+            "+" => "+%",
+            "-" => "-%",
+            "*" => "*%",
+            _ => operator,
+        }
     }
 
     fn conversion(&mut self, ty: &Type, depth: usize) -> Code {

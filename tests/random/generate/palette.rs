@@ -1,13 +1,16 @@
-//! Chooses and declares the types of a program.
+//! Chooses the types of a program.
 
 use std::rc::Rc;
 
 use super::Generator;
-use crate::code::{Code, code};
-use crate::types::{INT, Interface, Receiver, Signature, Struct, Sum, Type, comma_separated};
+use crate::types::{
+    Distinct, Holding, INT, Interface, Receiver, Signature, Struct, Sum, Type, comma_separated,
+    without_arguments,
+};
 
 const HEAVIEST: usize = 9;
 const LARGEST: usize = 120;
+const RECEIVERS: [Option<Receiver>; 3] = [None, Some(Receiver::Value), Some(Receiver::Pointer)];
 
 impl Generator {
     pub(super) fn choose_palette(&mut self) {
@@ -57,12 +60,12 @@ impl Generator {
 
     fn composite_type(&mut self) -> Option<Type> {
         let part = Rc::new(self.any_type());
-        Some(match self.dice.below(20) {
+        Some(match self.dice.below(30) {
             0..=3 => self.struct_type(),
             4 => {
                 let fields = self.some_types(2, 2);
                 let name = format!("pair[{}]", comma_separated(&fields));
-                Type::Struct(Rc::new(Struct { name, fields, receiver: None }))
+                Type::Struct(Rc::new(Struct { name, fields, ..Struct::default() }))
             }
             5..=6 => Type::Array(self.dice.pick(&[1, 2, 3, 4, 5, 8, 17]), part),
             7..=9 => Type::Slice(part),
@@ -72,10 +75,15 @@ impl Generator {
             15 if self.dice.percent(50) => Type::Function(self.method.clone()),
             15 => Type::Function(self.signature()),
             16..=17 => self.interface_type()?,
+            18..=22 => self.embedding_type()?,
+            23..=25 => self.distinct_type()?,
+            26..=27 => self.generic_type(),
             _ if self.style.is_go => return None,
             _ => {
                 let variants = (0..self.dice.within(2..=4)).map(|_| self.some_types(0, 3)).collect();
-                Type::Sum(Rc::new(Sum { name: self.name("U") + "$", variants }))
+                let argument = self.dice.percent(35).then(|| (*part).clone());
+                let arguments = argument.as_ref().map_or(String::new(), |ty| format!("[{ty}]"));
+                Type::Sum(Rc::new(Sum { name: self.name("U") + "$" + &arguments, variants, argument }))
             }
         })
     }
@@ -91,8 +99,59 @@ impl Generator {
         if self.dice.percent(8) {
             fields.extend((0..13).map(|_| self.dice.pick(&self.palette[..4])));
         }
-        let receiver = self.dice.pick(&[None, Some(Receiver::Value), Some(Receiver::Pointer)]);
-        Type::Struct(Rc::new(Struct { name: self.name("S") + "$", fields, receiver }))
+        let receiver = self.dice.pick(&RECEIVERS);
+        Type::Struct(Rc::new(Struct { name: self.name("S") + "$", fields, receiver, ..Struct::default() }))
+    }
+
+    fn embedding_type(&mut self) -> Option<Type> {
+        let mut inner = self.type_where(|ty| match ty {
+            Type::Interface(_) => ty.has_method(),
+            _ => matches!(ty, Type::Struct(_) | Type::Distinct(_)),
+        })?;
+        if !matches!(inner, Type::Interface(_)) && self.dice.percent(40) {
+            inner = inner.pointer();
+        }
+        let first_number = inner.record().map_or(0, |record| record.first_number + record.fields.len());
+        let mut fields = self.some_types(0, 2);
+        let position = self.dice.below(fields.len() + 1);
+        fields.insert(position, inner);
+        let receiver = if self.dice.percent(70) { None } else { self.dice.pick(&RECEIVERS) };
+        let name = self.name("S") + "$";
+        let record = Struct { name, fields, first_number, embedded: Some(position), receiver, generic: None };
+        Some(Type::Struct(Rc::new(record)))
+    }
+
+    fn distinct_type(&mut self) -> Option<Type> {
+        let underlying = self.type_where(|ty| match ty {
+            Type::Struct(record) => record.embedded.is_none(),
+            Type::Array(..) | Type::Slice(_) | Type::Map(..) | Type::Function(_) => true,
+            _ => ty.is_basic(),
+        })?;
+        let (name, receiver) = (self.name("D") + "$", self.dice.pick(&RECEIVERS));
+        Some(Type::Distinct(Rc::new(Distinct { name, underlying, receiver })))
+    }
+
+    /// An instance of a new generic struct, or another instance of an old one.
+    fn generic_type(&mut self) -> Type {
+        let (name, holdings) = match self.type_where(|ty| generic_argument(ty).is_some()) {
+            Some(Type::Struct(ref record)) if let Some((_, holdings)) = &record.generic => {
+                (without_arguments(&record.name).to_owned(), holdings.clone())
+            }
+            _ => {
+                let all = [Holding::Itself, Holding::Pointer, Holding::Slice, Holding::Array];
+                (self.name("G") + "$", (0..self.dice.within(1..=3)).map(|_| self.dice.pick(&all)).collect())
+            }
+        };
+        let argument = self.any_type();
+        let field = |holding: &Holding| match holding {
+            Holding::Itself => argument.clone(),
+            Holding::Pointer => argument.pointer(),
+            Holding::Slice => argument.slice(),
+            Holding::Array => Type::Array(2, Rc::new(argument.clone())),
+        };
+        let (name, fields) = (format!("{name}[{argument}]"), holdings.iter().map(field).collect());
+        let generic = Some((argument, holdings));
+        Type::Struct(Rc::new(Struct { name, fields, generic, ..Struct::default() }))
     }
 
     fn interface_type(&mut self) -> Option<Type> {
@@ -109,40 +168,12 @@ impl Generator {
         let name = if is_any { "any".to_owned() } else { self.name("I") + "$" };
         (!members.is_empty()).then(|| Type::Interface(Rc::new(Interface { name, members })))
     }
-
-    pub(super) fn declare_types(&mut self) {
-        for ty in self.palette.clone() {
-            let declaration = match &ty {
-                Type::Struct(record) if record.name.ends_with('$') => self.struct_declaration(&ty, record),
-                Type::Interface(_) if ty.has_method() => {
-                    let signature = &self.method;
-                    code!("type {ty} interface {{\nstep{signature}\n}}")
-                }
-                Type::Sum(sum) => {
-                    let variants = sum.variants.iter().enumerate().map(|(index, fields)| match &fields[..] {
-                        [] => format!("V{index}\n"),
-                        _ => format!("V{index}({})\n", comma_separated(named_fields(fields))),
-                    });
-                    let variants: String = variants.collect();
-                    code!("type {ty} sum {{\n{variants}}}")
-                }
-                _ => continue,
-            };
-            self.declarations.push(declaration);
-        }
-    }
-
-    fn struct_declaration(&mut self, ty: &Type, record: &Struct) -> Code {
-        let fields = named_fields(&record.fields).join("\n");
-        let method = match record.receiver {
-            Some(Receiver::Value) => self.method_declaration(ty),
-            Some(Receiver::Pointer) => self.method_declaration(&ty.pointer()),
-            None => code!(""),
-        };
-        code!("type {ty} struct {{\n{fields}\n}}\n@", method)
-    }
 }
 
-fn named_fields(fields: &[Type]) -> Vec<String> {
-    fields.iter().enumerate().map(|(index, ty)| format!("m{index} {ty}")).collect()
+/// What the methods `get` and `put` give, if the type has them.
+pub(super) fn generic_argument(ty: &Type) -> Option<&Type> {
+    match ty {
+        Type::Struct(record) => record.generic.as_ref().map(|(argument, _)| argument),
+        _ => None,
+    }
 }

@@ -79,8 +79,17 @@ impl Generator {
                 let indices = Vec::from_iter(0..record.fields.len());
                 let index = self.dice.pick_where(&indices, |&index| record.fields[index].reaches(target));
                 let index = index.expect("some field leads to the target");
-                Place { code: code!("@.m{index}", code), ty: record.fields[index].clone(), storage: inside }
+                let (name, field) = (record.field_name(index), &record.fields[index]);
+                let is_promoted = record.embedded == Some(index) && field != target && self.dice.percent(70);
+                match field {
+                    Type::Struct(_) if is_promoted => Place { code, ty: field.clone(), storage: inside },
+                    Type::Pointer(inner) if is_promoted && field.record().is_some() && **inner != *target => {
+                        in_object(code, inner)
+                    }
+                    _ => Place { code: code!("@.{name}", code), ty: field.clone(), storage: inside },
+                }
             }
+            Type::Distinct(distinct) => Place { code, ty: distinct.underlying.clone(), storage },
             Type::Array(length, element) => {
                 let index = match purpose == Purpose::Update || self.dice.percent(55) {
                     true => Code::text(&self.dice.below(*length).to_string()),
@@ -112,7 +121,7 @@ impl Generator {
     }
 
     fn index(&mut self, length: Code) -> Code {
-        let position = self.small_value(&INT);
+        let position = self.subscript(&INT);
         match self.dice.below(3) {
             _ if self.risks() => code!("@%(@+1)", position, length),
             0 => code!("(@&63)%@", position, length),
@@ -123,13 +132,24 @@ impl Generator {
     /// A key from a small set, so that look-ups often find something.
     pub(super) fn key(&mut self, ty: &Type) -> Code {
         match ty {
-            Type::Integer { .. } => code!("@&3", self.small_value(ty)),
+            Type::Integer { .. } => code!("@&3", self.subscript(ty)),
             _ if self.dice.percent(40) => Code::text(&ty.simplest()),
-            _ => self.small_value(ty),
+            _ => self.subscript(ty),
         }
     }
 
-    /// A variable or a literal. Paths repeat their indices, which therefore hold no paths.
+    /// Paths repeat their indices, so few of those are whole expressions, and such ones don't nest.
+    fn subscript(&mut self, ty: &Type) -> Code {
+        if self.is_in_subscript || self.dice.percent(70) {
+            return self.small_value(ty);
+        }
+        self.is_in_subscript = true;
+        let value = self.value(ty, 1);
+        self.is_in_subscript = false;
+        value
+    }
+
+    /// A variable or a literal.
     fn small_value(&mut self, ty: &Type) -> Code {
         match self.dice.pick_where(&self.locals, |variable| variable.ty == *ty) {
             Some(variable) => Code::text(&variable.name),

@@ -2,6 +2,7 @@
 
 use super::Generator;
 use super::control::DEEPEST_NESTING;
+use super::palette::generic_argument;
 use super::places::Purpose;
 use crate::code::{Code, code};
 use crate::types::Type;
@@ -16,6 +17,8 @@ const SIMPLE: &[(usize, Writer)] = &[
     (10, Generator::update),
     (5, Generator::parallel_assignment),
     (8, Generator::overwrite_owner),
+    (4, Generator::pass_through),
+    (6, Generator::put),
     (5, Generator::extend_text),
     (8, Generator::change_slice),
     (6, Generator::change_map),
@@ -39,6 +42,8 @@ const COMPOUND: &[(usize, Writer)] = &[
     (12, Generator::switch_on_kind),
     (5, Generator::find_in_map),
     (6, Generator::local_function),
+    (5, Generator::knot),
+    (8, Generator::build_in_steps),
     (4, Generator::defer),
 ];
 
@@ -108,9 +113,14 @@ impl Generator {
     }
 
     fn update(&mut self) -> Option<Code> {
-        let (place, ty) = self.place_where(Purpose::Write, Type::is_number)?;
-        if self.dice.percent(20) {
-            return Some(code!("@++", place));
+        let (place, ty) = self.place_where(Purpose::Write, |ty| ty.underlying().is_number())?;
+        let plus = self.spelling("+", &ty);
+        if plus == "+" && self.dice.percent(20) {
+            let operator = self.dice.pick(&["++", "--"]);
+            return Some(code!("@{operator}", place));
+        }
+        if !ty.is_number() {
+            return Some(code!("@ {plus}= @", place, self.value(&ty, 2)));
         }
         let (operator, right) = self.operation(&ty, 2);
         Some(code!("@ {operator}= @", place, right))
@@ -145,6 +155,24 @@ impl Generator {
         let kept = self.name("kept");
         let note = self.note(&part, Code::text(&kept));
         Some(code!("{kept} := @\n@@", read, overwrite.into_statement(), note))
+    }
+
+    /// Overwrites a place with the result of a call that is given its old value.
+    fn pass_through(&mut self) -> Option<Code> {
+        let (place, ty) = self.place_where(Purpose::Update, |ty| !ty.is_number())?;
+        let call = match self.dice.below(4) {
+            0 => code!("id(@)", place.clone()),
+            1 => code!("last(@, @)", self.value(&ty, 1), place.clone()),
+            _ => code!("pick(@, @, @)", self.condition(1), place.clone(), self.value(&ty, 1)),
+        };
+        Some(code!("@ = @", place, call))
+    }
+
+    fn put(&mut self) -> Option<Code> {
+        let (holder, ty) = self.place_where(Purpose::Address, |ty| generic_argument(ty).is_some())?;
+        let argument = generic_argument(&ty)?;
+        let call = code!("@.put(@)", holder, self.operand(argument, 1));
+        Some(self.declare(argument, call))
     }
 
     fn extend_text(&mut self) -> Option<Code> {

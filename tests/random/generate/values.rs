@@ -3,6 +3,7 @@
 //! The capacity that `append` gives is unspecified, so no slice keeps it: each is trimmed with `exact`.
 
 use super::Generator;
+use super::palette::generic_argument;
 use super::places::Purpose;
 use crate::code::{Code, code};
 use crate::types::{INT, Type};
@@ -17,7 +18,13 @@ impl Generator {
         if value.is_none() && depth > 0 {
             value = self.effect(ty, depth - 1).or_else(|| self.derived(ty, depth - 1));
         }
-        value.unwrap_or_else(|| self.literal(ty, depth.saturating_sub(1))).into_value(ty)
+        let value = value.unwrap_or_else(|| self.literal(ty, depth.saturating_sub(1))).into_value(ty);
+        // The globals of a whole batch are initialised before any of its programs runs.
+        if self.globals.is_empty() || self.dice.percent(92) {
+            return value;
+        }
+        let tag = self.dice.below(1000);
+        code!("traced({tag}, @)", value).into_value(ty)
     }
 
     /// A value or a constant.
@@ -35,6 +42,11 @@ impl Generator {
             _ if self.style.is_go => None,
             0..=2 => self.call_giving(ty),
             3 => Some(code!("exchange(@, @)", self.address(ty)?, self.operand(ty, depth))),
+            4 => {
+                let (holder, _) =
+                    self.place_where(Purpose::Address, |each| generic_argument(each) == Some(ty))?;
+                Some(code!("@.put(@)", holder, self.operand(ty, depth)))
+            }
             _ => None,
         }
     }
@@ -49,6 +61,16 @@ impl Generator {
             (0..=1, _) => code!("pick(@, @, @)", self.condition(0), self.value(ty, depth), self.value(ty, 0)),
             (2, _) => code!("last(@, @)", self.value(ty, 0), self.value(ty, depth)),
             (3..=5, _) if let Some(found) = self.look_up(ty) => found,
+            (6..=9, _) if let Some(unwrapped) = self.unwrap(ty, depth) => unwrapped,
+            (10..=14, Type::Pointer(target)) if let Some(alias) = self.convert_address(target) => alias,
+            (25..=27, Type::Pointer(_) | Type::Link(_)) if self.style.uses_weak => {
+                code!("throughWeak(@)", self.value(ty, depth))
+            }
+            (_, Type::Distinct(distinct)) if distinct.underlying.is_number() => {
+                let operator = self.dice.pick(&["+", "-", "*"]);
+                let operator = self.spelling(operator, ty);
+                code!("{ty}(@ {operator} @)", self.value(ty, depth), self.value(ty, depth))
+            }
             (_, Type::Bool) => self.logic(depth),
             (_, Type::Integer { .. } | Type::Float { .. }) => self.arithmetic(ty, depth),
             (_, Type::String) => self.text(depth),
@@ -67,6 +89,21 @@ impl Generator {
             (..=15, Type::Function(signature)) if *signature == self.method => self.method_value()?,
             _ => return None,
         })
+    }
+
+    /// Takes a value out of a distinct type or a generic struct.
+    fn unwrap(&mut self, ty: &Type, depth: usize) -> Option<Code> {
+        let wraps =
+            |each: &Type| (each != ty && each.underlying() == ty) || generic_argument(each) == Some(ty);
+        let wrapper = self.type_where(wraps)?;
+        let value = self.value(&wrapper, depth);
+        Some(if wrapper.underlying() == ty { code!("({ty})(@)", value) } else { code!("@.get()", value) })
+    }
+
+    /// A pointer to a variable whose type is another with the same underlying type.
+    fn convert_address(&mut self, target: &Type) -> Option<Code> {
+        let other = self.type_where(|each| each != target && each.underlying() == target.underlying())?;
+        Some(code!("(*{target})(@)", self.address(&other)?))
     }
 
     fn look_up(&mut self, ty: &Type) -> Option<Code> {
@@ -155,7 +192,7 @@ impl Generator {
                 let length = 1 + self.dice.below(if element.weight() > 2 { 2 } else { 3 });
                 code!("({ty}{{@}})", self.operands(&vec![(**element).clone(); length], 0))
             }
-            Type::Map(key, value) => code!("({ty}{{@: @}})", self.key(key), self.operand(value, depth)),
+            Type::Map(key, value) => code!("({ty}{{(@): @}})", self.key(key), self.operand(value, depth)),
             Type::Pointer(target) if target.is_plain() && self.dice.percent(20) => code!("new({target})"),
             Type::Pointer(target) if matches!(**target, Type::Struct(_) | Type::Array(..)) => {
                 code!("(&@)", self.literal(target, depth))
@@ -166,6 +203,10 @@ impl Generator {
                 let other = self.place(ty, Purpose::Read).unwrap_or(code!("nil"));
                 code!("join[{payload}](@, @, @)", self.operand(payload, 0), self.value(ty, depth), other)
             }
+            Type::Struct(record) if record.embedded.is_some() => {
+                code!("({ty}{{@}})", self.operands(&record.fields, depth))
+            }
+            Type::Distinct(distinct) => code!("{ty}(@)", self.value(&distinct.underlying, depth)),
             Type::Struct(record) => {
                 let mut fields = Vec::new();
                 for (index, field) in record.fields.iter().enumerate() {

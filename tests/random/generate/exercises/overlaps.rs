@@ -1,26 +1,21 @@
 //! Runs of loads and stores through places that are sometimes the same, with nothing in between to hide a
 //! wrong guess about aliasing or a count that is dropped too early.
 
-use std::mem;
-
-use super::Generator;
 use crate::code::{Code, code};
-use crate::types::{INT, Type};
+use crate::generate::Generator;
+use crate::types::{INT, Type, comma_separated};
 
 const PLACES: [&str; 10] = ["(*p)", "(*q)", "s[0]", "s[1]", "t[0]", "t[i]", "x.m0", "y.m0", "y.m1", "held"];
 
 impl Generator {
     /// Declares such a function, and gives a loop that calls it with every mix of shared and separate places.
     pub(super) fn overlap(&mut self) -> Code {
-        let ty = if self.dice.percent(60) { self.dice.pick(&[INT, Type::String]) } else { self.any_type() };
+        let ty = if self.dice.percent(30) { INT } else { self.item_type() };
         let (name, pair) = (self.name("overlap") + "$", format!("pair[{ty}, {ty}]"));
         // A few places, so that each comes up again and again.
         let first = self.dice.below(PLACES.len() - 3);
         let places = [PLACES[first], PLACES[first + 1], PLACES[first + 2], self.dice.pick(&PLACES), "held"];
-        let (locals, callees) = (mem::take(&mut self.locals), mem::take(&mut self.callees));
-        let steps = Code::sequence((0..6).map(|_| self.overlap_step(&ty, &places, true)).collect());
-        (self.locals, self.callees) = (locals, callees);
-        self.declarations.push(code!("var parked$ *{pair}"));
+        let steps = self.steps(6, |this| this.overlap_step(&ty, &places, true));
         let parameters = format!("p, q *{ty}, s, t []{ty}, x, y *{pair}, i int, held, spare {ty}");
         self.declarations.push(code!("func {name}({parameters}) {ty} {{\n@return held\n}}", steps));
 
@@ -40,24 +35,32 @@ impl Generator {
 
     fn overlap_step(&mut self, ty: &Type, places: &[&str], may_nest: bool) -> Code {
         let [first, second, third] = [(); 3].map(|()| self.dice.pick(places));
-        let step = match self.dice.below(if may_nest { 13 } else { 10 }) {
+        let step = match self.dice.below(if may_nest { 16 } else { 13 }) {
             0..=2 => code!("{first} = {second}"),
-            3 if self.dice.percent(60) => code!("{first}, {second}, {third} = {second}, {third}, {first}"),
             3 => code!("{first} = spare"),
-            4 => code!("{first}, {second} = {second}, {third}"),
-            5 if ty.is_plain() && self.dice.percent(60) => {
-                let fill = format!("fresh.m0 = held\nfresh.m0 = spare\nfresh.m1 = {first}");
-                code!("{{\nfresh := new(pair[{ty}, {ty}])\n{fill}\nparked$ = fresh\n}}")
-            }
+            4 if self.dice.percent(50) => code!("{first}, {second} = {second}, {third}"),
+            4 | 10..=12 => self.permutation(places),
             5 => self.note(ty, Code::text(first)),
-            6..=7 if ty.is_number() || *ty == Type::String => code!("{first} += {second}"),
+            6..=7 if ty.is_number() || *ty == Type::String => {
+                let plus = self.spelling("+", ty);
+                code!("{first} {plus}= {second}")
+            }
             6..=9 => code!("{first} = @", self.literal(ty, 0)),
-            10 => code!("if i > 0 {{\n@}}", self.overlap_step(ty, places, false)),
+            13 => code!("if i > 0 {{\n@}}", self.overlap_step(ty, places, false).into_statement()),
             _ => {
-                let [before, after] = [(); 2].map(|()| self.overlap_step(ty, places, false));
+                let [before, after] = [(); 2].map(|()| self.overlap_step(ty, places, false).into_statement());
                 code!("for turn := 0; ; turn++ {{\n@if turn > i {{\nbreak\n}}\n@}}", before, after)
             }
         };
-        step.into_statement()
+        step
+    }
+
+    /// Assigns the values of some places to the same places, in another order.
+    fn permutation(&mut self, places: &[&str]) -> Code {
+        let mut targets = self.dice.shuffled(places);
+        targets.truncate(self.dice.pick(&[2, 3, 3, 4, 4]));
+        let mut values = targets.clone();
+        values.rotate_left(1 + self.dice.below(targets.len() - 1));
+        Code::text(&format!("{} = {}", comma_separated(targets), comma_separated(values)))
     }
 }

@@ -1,9 +1,9 @@
 //! Counted loops over slices of numbers, in the shapes that range analysis, code motion, unrolling and
 //! vectorisation act on. Their slices overlap, and their indices come as near to the ends as they can.
 
-use super::Generator;
-use super::numbers::COMPARISONS;
 use crate::code::{Code, code};
+use crate::generate::Generator;
+use crate::generate::numbers::COMPARISONS;
 use crate::types::Type;
 
 /// A loop in which `i` stays within `before..n-after`, where `n` is at most the length of each slice.
@@ -56,7 +56,12 @@ impl Generator {
         let body =
             (0..self.dice.within(1..=3)).map(|_| self.kernel_statement(&shape).into_statement()).collect();
         let inner = code!("for {header}\n@}}", Code::sequence(body));
-        if self.dice.percent(15) { code!("for range 2 {{\n@k++\n}}", inner.into_statement()) } else { inner }
+        let plus = self.spelling("+", element);
+        if self.dice.percent(15) {
+            code!("for range 2 {{\n@k {plus}= 1\n}}", inner.into_statement())
+        } else {
+            inner
+        }
     }
 
     fn kernel_header(&mut self, &Shape { before, after, is_plain, .. }: &Shape) -> String {
@@ -72,7 +77,7 @@ impl Generator {
                 let base =
                     self.dice.pick(&[i64::MAX - 30, i64::MAX - 90, i64::MIN, i64::from(i32::MAX) - 9, -9]);
                 format!(
-                    "j := id({base}) + {before}; j < id({base})+max({end}, 0); j++ {{\ni := j - ({base}); _ = i"
+                    "j := id({base}) + {before}; j < id({base})+%max({end}, 0); j++ {{\ni := j - ({base}); _ = i"
                 )
             }
             6 => format!("i := {end}-1; i >= {before}; i-- {{"),
@@ -87,7 +92,9 @@ impl Generator {
             _ => {
                 let ty = self.integer_type();
                 let base = format!("id({ty}({}))", self.integer(&ty));
-                format!("j := {base} + {before}; int(j-{base}) < {end}; j++ {{\ni := int(j - {base}); _ = i")
+                format!(
+                    "j := {base} +% {before}; int(j-%{base}) < {end}; j +%= 1 {{\ni := int(j -% {base}); _ = i"
+                )
             }
         }
     }
@@ -112,13 +119,13 @@ impl Generator {
                 code!("if i > 9 && {target} {comparison} @ {{\n{exit}\n}}", term)
             }
             8 => code!("k, {target} = {target}, k"),
-            _ => code!("if i+({offset}) {comparison} {edge} {{\nmarks = marks*3 + i + 1\n}}"),
+            _ => code!("if i+({offset}) {comparison} {edge} {{\nmarks = marks*%3 +% i +% 1\n}}"),
         }
     }
 
     fn kernel_operator(&mut self, element: &Type) -> &'static str {
         match element.is_integer() {
-            true => self.dice.pick(&["+", "+", "-", "*", "&", "|", "^"]),
+            true => self.dice.pick(&["+%", "+%", "-%", "*%", "&", "|", "^"]),
             false => self.dice.pick(&["+", "-", "*", "/"]),
         }
     }

@@ -1,9 +1,9 @@
 //! Nested comparisons of two integers, run on every pair from a set of awkward values. The constants in
 //! the comparisons come from the same set, so a range that is off by one or ignores wrap-around shows.
 
-use super::Generator;
-use super::numbers::{COMPARISONS, wrap};
 use crate::code::{Code, code};
+use crate::generate::Generator;
+use crate::generate::numbers::{COMPARISONS, wrap};
 use crate::types::{INT, Type, comma_separated};
 
 struct Sweep {
@@ -31,13 +31,23 @@ impl Generator {
     fn sweep_statement(&mut self, sweep: &mut Sweep, depth: usize) -> Code {
         let (test, ty) = (self.sweep_test(sweep), sweep.ty.clone());
         let statement = match self.dice.below(8) {
+            _ if depth == 0 && self.style.checks_overflow => {
+                code!("if @ {{\n@}}", test, self.checked_operation(sweep))
+            }
             _ if depth == 0 => {
                 code!("if @ {{\nmarks = marks*3 + uint64(@) + 1\n}}", test, self.sweep_term(sweep))
             }
             0 => code!("if @ {{\nx = @\n}}", test, self.sweep_term(sweep)),
             1 => {
-                let step =
-                    self.dice.pick(&["x++", "x--", "x += 2", "y--", "x /= 2", "x, y = y, x+1", "x += y"]);
+                let step = self.dice.pick(&[
+                    "x +%= 1",
+                    "x -%= 1",
+                    "x +%= 2",
+                    "y -%= 1",
+                    "x /= 2",
+                    "x, y = y, x+%1",
+                    "x +%= y",
+                ]);
                 let body = self.sweep_statement(sweep, depth - 1);
                 code!("for turn := {ty}(0); turn < 4 && @; turn++ {{\n@{step}\n}}", test, body)
             }
@@ -56,6 +66,27 @@ impl Generator {
             }
         };
         statement.into_statement()
+    }
+
+    /// The program works out for itself whether the operation overflows. If so it is left out, or else
+    /// it must panic.
+    fn checked_operation(&mut self, sweep: &mut Sweep) -> Code {
+        let (operation, overflows) = self.dice.pick(&[
+            ("a + b", "sumOverflows(a, b)"),
+            ("a + 1", "sumOverflows(a, 1)"),
+            ("a - b", "differenceOverflows(a, b)"),
+            ("a - 1", "differenceOverflows(a, 1)"),
+            ("-a", "differenceOverflows(0, a)"),
+            ("a * b", "productOverflows(a, b)"),
+            ("a * 2", "productOverflows(a, 2)"),
+            ("a / nonzero(b)", "quotientOverflows(a, b)"),
+        ]);
+        let terms = code!("a, b := @, @; _ = b", self.sweep_term(sweep), self.sweep_term(sweep));
+        let operation = format!("marks = marks*%3 +% uint64({operation})");
+        match self.is_reckless && self.dice.percent(50) {
+            true => code!("@\n{operation}\nexpect(!{overflows})\n", terms),
+            false => code!("@\nif !{overflows} {{\n{operation}\n}}\n", terms),
+        }
     }
 
     fn sweep_test(&mut self, sweep: &mut Sweep) -> Code {
@@ -84,7 +115,7 @@ impl Generator {
     fn sweep_term(&mut self, sweep: &mut Sweep) -> Code {
         let (term, other) = (self.dice.pick(&sweep.terms), self.dice.pick(&sweep.terms[..2]));
         let (ty, small) = (&sweep.ty, self.dice.pick(&[1, 1, 2, 3, 4, 7, 8]));
-        let operator = self.dice.pick(&["+", "-", "+", "-", "*", "&", "|", "^"]);
+        let operator = self.dice.pick(&["+%", "-%", "+%", "-%", "*%", "&", "|", "^"]);
         let derived = match self.dice.below(20) {
             0..=1 => code!("(@ {operator} {small})", term),
             2 => code!("(@ {operator} @)", term, self.landmark(sweep)),
@@ -94,7 +125,7 @@ impl Generator {
                 code!("(@ {operator} {small})", term)
             }
             6 => {
-                let operator = self.dice.pick(&["/", "%"]);
+                let operator = if self.style.checks_overflow { "%" } else { self.dice.pick(&["/", "%"]) };
                 code!("(@ {operator} nonzero(@))", term, other)
             }
             7 | 14 => {
@@ -109,7 +140,7 @@ impl Generator {
                     if self.dice.percent(50) { other } else { self.landmark(sweep) }
                 )
             }
-            9 => code!("(@ - @)", self.landmark(sweep), term),
+            9 => code!("(@ -% @)", self.landmark(sweep), term),
             10..=13 => return other,
             _ => return term,
         };
