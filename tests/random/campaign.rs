@@ -12,7 +12,7 @@ use crate::ways::{Outcome, Way};
 /// Go takes long to link, so it builds the programs of this many seeds at once.
 const ROUND: usize = 256;
 /// So many programs together are seldom enough for the optimiser to treat them as a large one.
-const SMALL_GROUP: usize = 8;
+const SMALL_GROUP: usize = 6;
 
 pub struct Campaign {
     pub oric: PathBuf,

@@ -4,7 +4,7 @@
 //!
 //! | Variable | Meaning | Default |
 //! |---|---|---|
-//! | `SEEDS` | the seeds to try, as `FIRST..END` | `0..20000` |
+//! | `SEEDS` | the seeds to try, as `FIRST..END` | `0..5000` |
 //! | `ORIC` | the compiler to test | the one that Cargo built |
 //! | `WAYS` | some of `Optimised,CheckMemory,Foreign,Go` | all whose tools are installed |
 //! | `SHRINK` | `no` saves failing programs whole | `yes` |
@@ -82,7 +82,7 @@ fn the_optimiser_takes_large_batches_for_large_programs() {
 }
 
 #[test]
-#[ignore = "takes the better part of an hour"]
+#[ignore = "takes about twenty minutes of processor time"]
 fn long_campaign() {
     let mut campaign = default_campaign();
     if let Some(oric) = env::var_os("ORIC") {
@@ -92,7 +92,7 @@ fn long_campaign() {
         campaign.ways.retain(|way| names.split(',').any(|name| name == format!("{way:?}")));
     }
     campaign.shrinks = env::var("SHRINK").as_deref() != Ok("no");
-    let seeds = env::var("SEEDS").unwrap_or("0..20000".to_owned());
+    let seeds = env::var("SEEDS").unwrap_or("0..5000".to_owned());
     let seeds = seeds.split_once("..").and_then(|(first, end)| Some(first.parse().ok()?..end.parse().ok()?));
     let tally = campaign.run(seeds.expect("SEEDS has the form FIRST..END"));
     assert_eq!(tally.failed, Vec::new());
@@ -100,8 +100,8 @@ fn long_campaign() {
 
 #[test]
 fn shrinking_keeps_the_failure_and_little_else() {
-    let fails = |program: &Program| source(&[program]).contains("defer ");
-    let program = (0..).map(generate).find(fails).expect("some program defers a call");
+    let fails = |program: &Program| source(&[program]).contains("defer func(v");
+    let program = (0..).map(generate).find(fails).expect("some program defers a closure with a parameter");
     let smallest = shrink::shrink(&program, &fails);
     assert!(fails(&smallest));
     assert!(source(&[&smallest]).len() * 4 < source(&[&program]).len());

@@ -104,10 +104,13 @@ impl Generator {
     }
 
     fn embedding_type(&mut self) -> Option<Type> {
-        let mut inner = self.type_where(|ty| match ty {
-            Type::Interface(_) => ty.has_method(),
-            _ => matches!(ty, Type::Struct(_) | Type::Distinct(_)),
-        })?;
+        let mut inner = self.type_where(|ty| matches!(ty, Type::Struct(_) | Type::Distinct(_)))?;
+        if self.dice.percent(35)
+            && let Some(interface) = self.interface_type().filter(Type::has_method)
+        {
+            self.palette.push(interface.clone());
+            inner = interface;
+        }
         if !matches!(inner, Type::Interface(_)) && self.dice.percent(40) {
             inner = inner.pointer();
         }

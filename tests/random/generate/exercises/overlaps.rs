@@ -35,7 +35,7 @@ impl Generator {
 
     fn overlap_step(&mut self, ty: &Type, places: &[&str], may_nest: bool) -> Code {
         let [first, second, third] = [(); 3].map(|()| self.dice.pick(places));
-        let step = match self.dice.below(if may_nest { 16 } else { 13 }) {
+        match self.dice.below(if may_nest { 16 } else { 13 }) {
             0..=2 => code!("{first} = {second}"),
             3 => code!("{first} = spare"),
             4 if self.dice.percent(50) => code!("{first}, {second} = {second}, {third}"),
@@ -51,8 +51,7 @@ impl Generator {
                 let [before, after] = [(); 2].map(|()| self.overlap_step(ty, places, false).into_statement());
                 code!("for turn := 0; ; turn++ {{\n@if turn > i {{\nbreak\n}}\n@}}", before, after)
             }
-        };
-        step
+        }
     }
 
     /// Assigns the values of some places to the same places, in another order.

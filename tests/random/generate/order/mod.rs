@@ -14,7 +14,7 @@ use self::twin::Twin;
 use super::Generator;
 use crate::code::{Code, code};
 
-const STATEMENT_COUNT: usize = 4;
+const STATEMENT_COUNT: usize = 5;
 
 impl Generator {
     pub(super) fn order(&mut self) -> Code {
