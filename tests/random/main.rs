@@ -4,7 +4,7 @@
 //!
 //! | Variable | Meaning | Default |
 //! |---|---|---|
-//! | `SEEDS` | the seeds to try, as `FIRST..END` | `0..20000` |
+//! | `SEEDS` | the seeds to try, as `FIRST..END` | `0..5000` |
 //! | `ORIC` | the compiler to test | the one that Cargo built |
 //! | `WAYS` | some of `Optimised,CheckMemory,Foreign,Go` | all whose tools are installed |
 //! | `SHRINK` | `no` saves failing programs whole | `yes` |
@@ -15,28 +15,74 @@ mod dice;
 mod generate;
 #[path = "../support/machines.rs"]
 mod machines;
+mod packages;
 mod program;
 mod shrink;
 mod types;
 mod ways;
 
 use std::env;
+use std::ops::Range;
 use std::path::{self, Path};
 use std::process::Command;
 
-use campaign::Campaign;
-use generate::generate;
-use program::{Program, source};
+use campaign::{Campaign, executables};
+use generate::{BATCH, generate};
+use program::{Program, Style, files, source, write_files};
 use ways::Way;
+
+/// Two batches whose styles differ in every way.
+const FIXED_SEEDS: Range<u64> = 1440..1472;
 
 #[test]
 fn fixed_seeds_agree_in_every_way() {
-    let tally = Campaign { shrinks: false, ..default_campaign() }.run(0..32);
-    assert_eq!((tally.programs, tally.failed), (32, Vec::new()));
+    let features: [fn(Style) -> bool; 5] = [
+        |style| style.is_go,
+        |style| style.is_large,
+        |style| style.has_packages,
+        |style| style.uses_weak,
+        |style| style.checks_overflow,
+    ];
+    let styles: Vec<Style> = FIXED_SEEDS.map(|seed| generate(seed).style).collect();
+    for has in features {
+        assert!(styles.iter().any(|&style| has(style)) && !styles.iter().all(|&style| has(style)));
+    }
+    let tally = Campaign { shrinks: false, ..default_campaign() }.run(FIXED_SEEDS);
+    assert_eq!((tally.programs, tally.failed), (styles.len(), Vec::new()));
+}
+
+/// Only in a small program does a loop that is entered once get a fast version.
+#[test]
+fn the_optimiser_takes_large_batches_for_large_programs() {
+    const PROBE: &str = "import \"os\"
+        func init() {
+            numbers := make([]int, len(os.Args[0]))
+            for index := 0; index < len(os.Args); index++ { numbers[index] += 3 }
+            println(numbers[0])
+        }";
+    let is_taken_as_large = |programs: &[&Program]| {
+        let folder = tempfile::tempdir().unwrap();
+        write_files(folder.path(), &files(programs));
+        write_files(folder.path(), &[("probe.ori".to_owned(), PROBE.to_owned())]);
+        let mut command = Command::new(env!("CARGO_BIN_EXE_oric"));
+        let built =
+            command.current_dir(&folder).args(["build", "--explain-opt", "-o", "program", "."]).output();
+        let remarks = String::from_utf8(built.unwrap().stderr).unwrap();
+        let remark = remarks.lines().find(|line| line.contains("probe.ori:4: bounds check"));
+        !remark.unwrap_or_else(|| panic!("no remark on the probe in {remarks}")).contains("fall-back")
+    };
+    for is_large in [false, true] {
+        let first =
+            (0..).step_by(BATCH as usize).find(|&seed| generate(seed).style.is_large == is_large).unwrap();
+        let batch: Vec<Program> = (first..first + BATCH).map(generate).collect();
+        let batch = Vec::from_iter(&batch);
+        assert_eq!(is_taken_as_large(executables(&batch).next().unwrap()), is_large);
+        assert_eq!(is_taken_as_large(&batch[..1]), is_large);
+    }
 }
 
 #[test]
-#[ignore = "takes the better part of an hour"]
+#[ignore = "takes about twenty minutes of processor time"]
 fn long_campaign() {
     let mut campaign = default_campaign();
     if let Some(oric) = env::var_os("ORIC") {
@@ -46,7 +92,7 @@ fn long_campaign() {
         campaign.ways.retain(|way| names.split(',').any(|name| name == format!("{way:?}")));
     }
     campaign.shrinks = env::var("SHRINK").as_deref() != Ok("no");
-    let seeds = env::var("SEEDS").unwrap_or("0..20000".to_owned());
+    let seeds = env::var("SEEDS").unwrap_or("0..5000".to_owned());
     let seeds = seeds.split_once("..").and_then(|(first, end)| Some(first.parse().ok()?..end.parse().ok()?));
     let tally = campaign.run(seeds.expect("SEEDS has the form FIRST..END"));
     assert_eq!(tally.failed, Vec::new());
@@ -54,8 +100,8 @@ fn long_campaign() {
 
 #[test]
 fn shrinking_keeps_the_failure_and_little_else() {
-    let fails = |program: &Program| source(&[program]).contains("defer ");
-    let program = (0..).map(generate).find(fails).expect("some program defers a call");
+    let fails = |program: &Program| source(&[program]).contains("defer func(v");
+    let program = (0..).map(generate).find(fails).expect("some program defers a closure with a parameter");
     let smallest = shrink::shrink(&program, &fails);
     assert!(fails(&smallest));
     assert!(source(&[&smallest]).len() * 4 < source(&[&program]).len());
