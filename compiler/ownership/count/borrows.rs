@@ -201,7 +201,8 @@ impl Planner<'_> {
     }
 
     fn borrow_for_join(&self, parameter: Value, demand: Role) -> Option<(SmallVec<[Value; 2]>, Hazards)> {
-        if demand == Role::Detaches {
+        // An anchor outlives the variable's hold on it, which a weak reference could tell.
+        if demand == Role::Detaches || self.hazards.anywhere().intersects(Hazards::WATCHED) {
             return None;
         }
         let is_owned = |value: Value| self.references[self.sources.root(value)].is_owned;
