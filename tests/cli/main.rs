@@ -7,7 +7,6 @@ mod files;
 mod fmt;
 mod limits;
 #[path = "../support/machines.rs"]
-#[expect(dead_code, reason = "a test that needs a tool belongs in `tests/tools`")]
 mod machines;
 mod messages;
 mod optimisations;

@@ -6,7 +6,7 @@
 //! |---|---|---|
 //! | `SEEDS` | the seeds to try, as `FIRST..END` | `0..5000` |
 //! | `ORIC` | the compiler to test | the one that Cargo built |
-//! | `WAYS` | some of `Optimised,CheckMemory,Foreign,Go` | all whose tools are installed |
+//! | `WAYS` | some of `Optimised,CheckMemory,Foreign,Go` | all four |
 //! | `SHRINK` | `no` saves failing programs whole | `yes` |
 
 mod campaign;
@@ -15,6 +15,8 @@ mod dice;
 mod generate;
 #[path = "../support/machines.rs"]
 mod machines;
+#[path = "../support/needs.rs"]
+mod needs;
 mod packages;
 mod program;
 mod shrink;
@@ -24,18 +26,53 @@ mod ways;
 use std::env;
 use std::ops::Range;
 use std::path::{self, Path};
-use std::process::Command;
+use std::process::{Command, ExitCode};
 
 use campaign::{Campaign, executables};
 use generate::{BATCH, generate};
+use needs::{Machine, Need, named};
 use program::{Program, Style, files, source, write_files};
 use ways::Way;
 
 /// Two batches whose styles differ in every way.
 const FIXED_SEEDS: Range<u64> = 1440..1472;
 
-#[test]
-fn fixed_seeds_agree_in_every_way() {
+const COMPARED_WAYS: [Way; 4] = [Way::Optimised, Way::CheckMemory, Way::Foreign, Way::Go];
+
+fn main() -> ExitCode {
+    let mut trials = needs::with_tools(
+        named![
+            fixed_seeds_have_every_style,
+            the_optimiser_takes_large_batches_for_large_programs,
+            shrinking_keeps_the_failure_and_little_else,
+            formatting_accepts_generated_programs_and_settles,
+        ],
+        &[],
+    );
+    trials.extend(COMPARED_WAYS.map(|way| {
+        needs::trial(format!("fixed_seeds_agree::{way:?}"), needs_of(way), move || fixed_seeds_agree(way))
+    }));
+    let ways = chosen_ways();
+    let needs = ways.iter().copied().flat_map(needs_of).collect();
+    trials.push(needs::trial("long_campaign", needs, || long_campaign(ways)).with_ignored_flag(true));
+    needs::run(trials)
+}
+
+fn needs_of(way: Way) -> Vec<Need> {
+    match way {
+        Way::Foreign => Machine::Foreign.needs(),
+        Way::Go => vec![needs::tool("go")],
+        Way::Unoptimised | Way::Optimised | Way::CheckMemory => Vec::new(),
+    }
+}
+
+fn chosen_ways() -> Vec<Way> {
+    let Ok(names) = env::var("WAYS") else { return COMPARED_WAYS.into() };
+    let named = |name| COMPARED_WAYS.into_iter().find(|way| format!("{way:?}") == name);
+    names.split(',').map(|name| named(name).unwrap_or_else(|| panic!("no way is called `{name}`"))).collect()
+}
+
+fn fixed_seeds_have_every_style() {
     let features: [fn(Style) -> bool; 5] = [
         |style| style.is_go,
         |style| style.is_large,
@@ -47,12 +84,14 @@ fn fixed_seeds_agree_in_every_way() {
     for has in features {
         assert!(styles.iter().any(|&style| has(style)) && !styles.iter().all(|&style| has(style)));
     }
-    let tally = Campaign { shrinks: false, ..default_campaign() }.run(FIXED_SEEDS);
-    assert_eq!((tally.programs, tally.failed), (styles.len(), Vec::new()));
+}
+
+fn fixed_seeds_agree(way: Way) {
+    let tally = Campaign { shrinks: false, ..campaign_of(vec![way]) }.run(FIXED_SEEDS);
+    assert_eq!((tally.programs, tally.failed), (FIXED_SEEDS.count(), Vec::new()));
 }
 
 /// Only in a small program does a loop that is entered once get a fast version.
-#[test]
 fn the_optimiser_takes_large_batches_for_large_programs() {
     const PROBE: &str = "import \"os\"
         func init() {
@@ -81,15 +120,11 @@ fn the_optimiser_takes_large_batches_for_large_programs() {
     }
 }
 
-#[test]
-#[ignore = "takes about twenty minutes of processor time"]
-fn long_campaign() {
-    let mut campaign = default_campaign();
+/// Takes about twenty minutes of processor time.
+fn long_campaign(ways: Vec<Way>) {
+    let mut campaign = campaign_of(ways);
     if let Some(oric) = env::var_os("ORIC") {
         campaign.oric = path::absolute(oric).expect("ORIC is a path");
-    }
-    if let Ok(names) = env::var("WAYS") {
-        campaign.ways.retain(|way| names.split(',').any(|name| name == format!("{way:?}")));
     }
     campaign.shrinks = env::var("SHRINK").as_deref() != Ok("no");
     let seeds = env::var("SEEDS").unwrap_or("0..5000".to_owned());
@@ -98,7 +133,6 @@ fn long_campaign() {
     assert_eq!(tally.failed, Vec::new());
 }
 
-#[test]
 fn shrinking_keeps_the_failure_and_little_else() {
     let fails = |program: &Program| source(&[program]).contains("defer func(v");
     let program = (0..).map(generate).find(fails).expect("some program defers a closure with a parameter");
@@ -108,7 +142,6 @@ fn shrinking_keeps_the_failure_and_little_else() {
 }
 
 /// The formatter itself refuses a result with another tree.
-#[test]
 fn formatting_accepts_generated_programs_and_settles() {
     let folder = tempfile::tempdir().unwrap();
     for seed in 0..100 {
@@ -120,11 +153,7 @@ fn formatting_accepts_generated_programs_and_settles() {
     }
 }
 
-fn default_campaign() -> Campaign {
-    let mut ways = vec![Way::Optimised, Way::CheckMemory];
-    ways.extend(machines::can_use(&machines::emulator()).then_some(Way::Foreign));
-    let has_go = env::var_os("CI").is_some() || Command::new("go").arg("version").output().is_ok();
-    ways.extend(has_go.then_some(Way::Go));
+fn campaign_of(ways: Vec<Way>) -> Campaign {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("random");
     Campaign { oric: env!("CARGO_BIN_EXE_oric").into(), ways, shrinks: true, folder }
 }

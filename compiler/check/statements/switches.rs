@@ -162,7 +162,7 @@ impl<'a> Checker<'a> {
     /// A switch with no subject compares each case with `true`, which an interface may hold.
     fn truth_test(&mut self, pattern: &'a ast::Expression) -> Expression {
         let (operand, span) = (self.operand(pattern, None), pattern.span);
-        if !operand.ty().is_some_and(|ty| self.types.underlying(ty) == Type::ANY) {
+        if operand.ty().is_none_or(|ty| self.types.underlying(ty) != Type::ANY) {
             return self.as_condition(operand, span);
         }
         let truth = Untyped::constant(Exact::Bool(true), UntypedKind::Bool, span);
