@@ -12,6 +12,7 @@ use cranelift_codegen::{CodegenError, CompiledCode, Context, FinalizedMachReloc,
 
 use super::dwarf::{CodeMap, Positions};
 use super::isolate::isolate_fixed_registers;
+use super::spill::spill;
 use super::trace::{FrameId, Frames};
 use super::translate::translate;
 use super::{Program, TooLarge};
@@ -23,6 +24,8 @@ use crate::source::Origin;
 /// Cranelift's optimiser puts off arithmetic until its result is needed. After a thousand lines of
 /// `n += f()`, every result is then live at once, and allocating registers takes quadratic time.
 const LONGEST_OPTIMISED: usize = 8_000;
+/// Without a loop, our own spilling gains little but a shorter prologue, which matters only to a short function.
+const LONGEST_SPILLED_WITHOUT_LOOP: usize = 120;
 
 pub struct MachineCode {
     pub bytes: Vec<u8>,
@@ -113,11 +116,13 @@ fn run_cranelift(
         program.module.is_large && function.origin == Origin::User && !function.runs_often && !has_loop;
     let isa = if is_long || runs_once { &*program.plain_isa } else { &*program.isa };
     let control = &mut ControlPlane::default();
-    if is_long || !has_loop {
+    let is_brief = function.runs_often && function.instruction_count() <= LONGEST_SPILLED_WITHOUT_LOOP;
+    if is_long || isa.flags().opt_level() == OptLevel::None || !has_loop && !is_brief {
         context.compile(isa, control).map_err(|error| error.inner)?;
         return Ok(context.take_compiled_code().expect("it has just been compiled"));
     }
     context.optimize(isa, control)?;
+    spill(context, program.target);
     isolate_fixed_registers(&mut context.func, program.target);
     context.flowgraph();
     context.verify_if(isa)?;

@@ -11,6 +11,7 @@ mod layout;
 mod listing;
 mod machine;
 mod object;
+mod spill;
 mod stubs;
 mod trace;
 mod translate;
