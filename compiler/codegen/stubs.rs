@@ -105,9 +105,9 @@ impl Stub {
     pub fn signature(self) -> Signature {
         match self {
             Stub::SystemCall(entry) => {
-                Signature { parameters: vec![Type::I64; entry.operand_count()], results: vec![Type::I64] }
+                Signature::new(vec![Type::I64; entry.operand_count()], vec![Type::I64])
             }
-            Stub::CallOnStack => Signature { parameters: vec![Type::I64; 2], results: Vec::new() },
+            Stub::CallOnStack => Signature::new(vec![Type::I64; 2], Vec::new()),
         }
     }
 

@@ -142,7 +142,7 @@ impl Compilation {
             let files = &packages.all[packages.main].files;
             return Ok(files.iter().flat_map(|file| syntax::dump(&file.syntax).into_bytes()).collect());
         }
-        let mut module = self.lower(path, packages)?;
+        let mut module = self.lower(path, packages, emit)?;
         if let Some(text) = self.run_passes(&mut module, emit == Emit::Mir) {
             return Ok(text.into_bytes());
         }
@@ -158,7 +158,7 @@ impl Compilation {
     }
 
     /// Takes the packages, so that syntax and types are freed before the passes need memory.
-    fn lower(&mut self, path: &Path, packages: Packages) -> Result<mir::Module, Error> {
+    fn lower(&mut self, path: &Path, packages: Packages, emit: Emit) -> Result<mir::Module, Error> {
         let mut program = self.timings.phase("check", || check::check(&self.sources, &packages));
         let found = with_hints(program.take_diagnostics(), path, &packages, true);
         self.findings.add(found, &self.sources);
@@ -172,7 +172,15 @@ impl Compilation {
             true if self.options.passes.optimise => lower::Debugging::Globals,
             true => lower::Debugging::Everything,
         };
-        let options = lower::Options { target, check_memory, check_overflow, scoped_lifetimes, debugging };
+        let is_standalone = emit != Emit::Object && !packages.declare_c_functions();
+        let options = lower::Options {
+            target,
+            check_memory,
+            check_overflow,
+            scoped_lifetimes,
+            is_standalone,
+            debugging,
+        };
         let module = self.timings.phase("lower", || lower::lower(&mut program, &self.sources, options));
         self.findings.add(program.take_diagnostics(), &self.sources);
         self.findings.verdict()?;

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Lowerer;
 use super::memory::{Before, Memory, Operand};
 use super::runtime::Runtime;
-use crate::check::effects::has_effects;
+use crate::check::effects::{has_effects, is_same};
 use crate::check::typed::{Builtin, Expression};
 use crate::check::types::{Type, TypeKind};
 use crate::mir::{self, Binary, Comparison, Operation, Value, Values};
@@ -84,23 +84,30 @@ impl Lowerer<'_, '_> {
         false
     }
 
-    /// `target = append(target, …)` for a slice in memory. The target gives up its count before the
-    /// slice grows, so that the runtime can move the elements if nothing else refers to them, and
-    /// an append that fits counts nothing.
+    /// `target = append(target, …)` or `append(target[:n], …)` for a slice in memory. The target gives up
+    /// its count before the slice grows, so that the runtime can move the elements if nothing else refers
+    /// to them, and an append that fits counts nothing.
     pub(super) fn append_in_place(
         &mut self,
         builtin: Builtin,
         target: &Expression,
         arguments: &[Expression],
     ) {
-        let earlier = arguments.iter().any(has_effects).then(|| self.evaluate(&arguments[0]));
+        let may_change = arguments.iter().any(has_effects);
+        let earlier = (may_change || !is_same(target, &arguments[0])).then(|| self.evaluate(&arguments[0]));
         let additions = self.evaluate_list(&arguments[1..]);
         let memory = self.locate_memory(target);
-        if let Some(earlier) = &earlier {
-            self.store(memory, target.ty, earlier, Before::Value);
+        let layout = self.layout(target.ty);
+        match &earlier {
+            Some(earlier) if may_change => self.store(memory, target.ty, earlier, Before::Value),
+            Some(prefix) => {
+                for index in [1, 2] {
+                    self.store_leaf(memory, &layout.leaves()[index], prefix.values()[index], Before::Value);
+                }
+            }
+            None => {}
         }
 
-        let layout = self.layout(target.ty);
         let [elements_address, length_address, capacity_address] =
             [0, 1, 2].map(|index| self.leaf_address(memory, &layout.leaves()[index]));
         let [length, capacity] = [length_address, capacity_address]

@@ -75,7 +75,7 @@ impl Lowerer<'_, '_> {
             ExpressionKind::Builtin {
                 builtin: builtin @ (Builtin::Append | Builtin::AppendAll),
                 arguments,
-            } if is_same(target, &arguments[0]) && self.can_append_in_place(target) => {
+            } if is_same(target, whole_of_prefix(&arguments[0])) && self.can_append_in_place(target) => {
                 self.at(value.span, |this| this.append_in_place(*builtin, target, arguments));
                 true
             }
@@ -182,5 +182,13 @@ impl Lowerer<'_, '_> {
             self.prolong(&place, ty);
         }
         self.write(&place, ty, operand);
+    }
+}
+
+/// The `s` of `s[:n]`, or else the expression itself.
+fn whole_of_prefix(expression: &Expression) -> &Expression {
+    match &expression.kind {
+        ExpressionKind::Slice(slice) if slice.low.is_none() => &slice.operand,
+        _ => expression,
     }
 }

@@ -89,18 +89,24 @@ impl Lowerer<'_, '_> {
                     }
                 }
             }
-            Callee::Value(closure) => {
-                let (closure, arguments) = (self.scalar(closure), self.evaluate_arguments(arguments));
+            Callee::Value(function) => {
+                let (closure, arguments) = (self.scalar(function), self.evaluate_arguments(arguments));
                 self.check_not_nil(closure);
-                self.call_closure(closure, arguments, &results)
+                self.call_closure(closure, function.ty, arguments, &results)
             }
             Callee::Interface { receiver, method } => {
                 let [table, data] = self.evaluate(receiver).parts();
                 let mut arguments = self.evaluate_arguments(arguments);
                 self.check_not_nil(table);
                 let code = self.method_code(table, *method);
+                let methods = self.methods(receiver.ty).expect("the receiver is an interface");
+                let family = self.method_family(&methods[*method]);
                 arguments.insert(0, data);
-                self.call_with(arguments, &results, |arguments| Operation::CallIndirect { code, arguments })
+                self.call_with(arguments, &results, |arguments| Operation::CallIndirect {
+                    code,
+                    family,
+                    arguments,
+                })
             }
         }
     }
@@ -116,12 +122,13 @@ impl Lowerer<'_, '_> {
     pub(super) fn call_closure(
         &mut self,
         closure: Value,
+        ty: Type,
         mut arguments: Values,
         results: &[Type],
     ) -> Vec<Operand> {
-        let code = self.closure_code(closure);
+        let (code, family) = (self.closure_code(closure), self.closure_family(ty));
         arguments.insert(0, closure);
-        self.call_with(arguments, results, |arguments| Operation::CallIndirect { code, arguments })
+        self.call_with(arguments, results, |arguments| Operation::CallIndirect { code, family, arguments })
     }
 
     pub(super) fn call_with(

@@ -46,9 +46,9 @@ enum CaptureKind {
 }
 
 impl Lowerer<'_, '_> {
-    pub(super) fn function_value(&mut self, function: typed::FunctionId) -> Value {
+    pub(super) fn function_value(&mut self, function: typed::FunctionId, ty: Type) -> Value {
         let code = self.value_adapter(function);
-        self.static_closure(code)
+        self.static_closure(code, ty)
     }
 
     /// The code of a declared function's value.
@@ -56,9 +56,16 @@ impl Lowerer<'_, '_> {
         self.helper(Helper::FunctionValue(function))
     }
 
-    fn static_closure(&mut self, code: FunctionId) -> Value {
-        let data = self.statics.closure(code);
+    fn static_closure(&mut self, code: FunctionId, ty: Type) -> Value {
+        let data = self.closure_data(code, ty);
         self.builder.address_of(mir::Type::Reference, Symbol::Data(data))
+    }
+
+    /// A closure that captures nothing.
+    pub(super) fn closure_data(&mut self, code: FunctionId, ty: Type) -> mir::DataId {
+        let family = self.closure_family(ty);
+        self.join_family(code, family);
+        self.statics.closure(code)
     }
 
     /// The code of a function literal that captures nothing.
@@ -67,10 +74,10 @@ impl Lowerer<'_, '_> {
         self.declare_with(function, Some(Rc::new(Environment { record, captures: Vec::new() })))
     }
 
-    pub(super) fn closure(&mut self, function: typed::FunctionId, locals: &[LocalId]) -> Value {
+    pub(super) fn closure(&mut self, function: typed::FunctionId, locals: &[LocalId], ty: Type) -> Value {
         if locals.is_empty() {
             let code = self.code_without_captures(function);
-            return self.static_closure(code);
+            return self.static_closure(code, ty);
         }
         let is_function =
             |local: LocalId| matches!(self.structure(self.frame.local(local).ty), TypeKind::Function(_));
@@ -86,6 +93,8 @@ impl Lowerer<'_, '_> {
         }
         let record = record_type(self.program.types_mut(), &field_types);
         let code = self.declare_with(function, Some(Rc::new(Environment { record, captures })));
+        let family = self.closure_family(ty);
+        self.join_family(code, family);
 
         let closure = self.allocate(record, HEADER_HOLDER, false);
         let code = self.builder.address_of(mir::Type::I64, Symbol::Function(code));

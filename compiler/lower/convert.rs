@@ -59,6 +59,7 @@ impl Lowerer<'_, '_> {
     /// non-nil. Only a pointer to an empty array can be such a part, so it gets a nil of its own.
     fn pointer_into_slice(&mut self, slice: &Operand, array: Type) -> Value {
         let first = self.array_in_slice(slice, array);
+        self.note_interior_pointer(array);
         if self.array_length(array) > 0 {
             return first;
         }

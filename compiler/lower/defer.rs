@@ -39,8 +39,11 @@ impl Lowerer<'_, '_> {
             // Nil stands for a `defer` that hasn't run, while a nil function must panic when called.
             let is_set = self.builder.compare_with(Comparison::NotEqual, action, 0);
             let failure = self.program.runtime_function(Runtime::PanicNilPointer.name(), &[]);
-            action =
-                self.choose(is_set, |_| smallvec![action], |this| smallvec![this.function_value(failure)])[0];
+            action = self.choose(
+                is_set,
+                |_| smallvec![action],
+                |this| smallvec![this.function_value(failure, function.ty)],
+            )[0];
         }
         match self.frame.deferred {
             Deferred::Each(ref mut actions) => actions.push(self.builder.variable_holding(action)),
@@ -62,7 +65,8 @@ impl Lowerer<'_, '_> {
                     let action = self.builder.read(variable);
                     let has_run = self.builder.compare_with(Comparison::NotEqual, action, 0);
                     self.when(has_run, |this| {
-                        this.call_closure(action, Values::new(), &[]);
+                        let ty = this.deferred_type();
+                        this.call_closure(action, ty, Values::new(), &[]);
                     });
                 }
             }

@@ -6,6 +6,7 @@
 use super::Lowerer;
 use super::data::Image;
 use super::helper::Helper;
+use super::layout::FieldLayout;
 use super::runtime::Runtime;
 use crate::check::types::{Field, Type, TypeKind};
 use crate::mir::{self, DataId, Symbol, Value};
@@ -76,12 +77,16 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    /// The offset of a field in a struct of the runtime.
-    pub(super) fn offset_in(&mut self, record: &str, field: &str) -> u64 {
+    fn offset_in(&mut self, record: &str, field: &str) -> u64 {
+        self.runtime_field(record, field).offset
+    }
+
+    /// A field of a struct of the runtime.
+    fn runtime_field(&mut self, record: &str, field: &str) -> FieldLayout {
         let ty = self.program.runtime_type(record, &[]);
         let TypeKind::Struct(fields) = self.structure(ty) else { unreachable!("`{record}` is a struct") };
         let index = fields.iter().position(|candidate| candidate.name.name == field);
-        self.layout(ty).fields[index.expect("the runtime declares the field")].offset
+        self.layout(ty).fields[index.expect("the runtime declares the field")].clone()
     }
 
     fn describe_parts(&mut self, image: &mut Image, ty: Type) {
@@ -151,7 +156,8 @@ impl Lowerer<'_, '_> {
     }
 
     fn link_function(&mut self, image: &mut Image, field: &str, code: mir::FunctionId) {
-        let closure = self.statics.closure(code);
+        let ty = self.runtime_field("Type", field).ty;
+        let closure = self.closure_data(code, ty);
         image.write_address(self.offset_in("Type", field), Symbol::Data(closure));
     }
 

@@ -116,7 +116,9 @@ impl Lowerer<'_, '_> {
         self.when(is_set, |this| {
             let code = this.look_up(Column::Equal, table);
             let arguments = smallvec::smallvec![left_data, right_data];
-            let is_equal = this.builder.emit(Operation::CallIndirect { code, arguments }, mir::Type::I8);
+            let is_equal = this
+                .builder
+                .emit(Operation::CallIndirect { code, family: Default::default(), arguments }, mir::Type::I8);
             this.builder.continue_if(is_equal, different);
         });
     }

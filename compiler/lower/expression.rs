@@ -27,8 +27,8 @@ impl Lowerer<'_, '_> {
                 let place = self.place(expression);
                 self.read(&place, ty)
             }
-            Function(function) => Operand::one(self.function_value(*function)),
-            Closure { function, captures } => Operand::one(self.closure(*function, captures)),
+            Function(function) => Operand::one(self.function_value(*function, ty)),
+            Closure { function, captures } => Operand::one(self.closure(*function, captures, ty)),
             Unary { operator, operand } => {
                 let value = self.scalar(operand);
                 Operand::one(self.unary(*operator, value, ty))

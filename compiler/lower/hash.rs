@@ -90,7 +90,11 @@ impl Lowerer<'_, '_> {
         let hash_data = |this: &mut Self| {
             let code = this.look_up(Column::Hash, table);
             this.builder.emit_many(
-                Operation::CallIndirect { code, arguments: smallvec![data, seed] },
+                Operation::CallIndirect {
+                    code,
+                    family: Default::default(),
+                    arguments: smallvec![data, seed],
+                },
                 &[mir::Type::I64],
             )
         };

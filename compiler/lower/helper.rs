@@ -98,9 +98,8 @@ impl Lowerer<'_, '_> {
     }
 
     fn describe_helper(&mut self, helper: Helper) -> (String, Signature) {
-        let fixed = |parameters: &[mir::Type], results: &[mir::Type]| Signature {
-            parameters: parameters.to_vec(),
-            results: results.to_vec(),
+        let fixed = |parameters: &[mir::Type], results: &[mir::Type]| {
+            Signature::new(parameters.to_vec(), results.to_vec())
         };
         let (verb, ty, signature) = match helper {
             Helper::Destroy { ty, .. } => ("destroy", ty, fixed(&[Reference, I64], &[])),

@@ -63,7 +63,7 @@ pub struct TypeTest {
 }
 
 impl Lowerer<'_, '_> {
-    fn methods(&self, interface: Type) -> Option<Arc<[Method]>> {
+    pub(super) fn methods(&self, interface: Type) -> Option<Arc<[Method]>> {
         match self.structure(interface) {
             TypeKind::Interface(methods) => Some(methods.clone()),
             _ => None,
@@ -90,7 +90,8 @@ impl Lowerer<'_, '_> {
         if let Some(&table) = self.dynamic_types.tables.get(&key) {
             return table;
         }
-        let table = self.method_entries(ty, interface).map(|entries| self.write_table(ty, &entries));
+        let table =
+            self.method_entries(ty, interface).map(|entries| self.write_table(ty, interface, &entries));
         self.dynamic_types.tables.insert(key, table);
         table
     }
@@ -100,7 +101,7 @@ impl Lowerer<'_, '_> {
         let entries = self.method_entries(ty, interface)?.into_iter();
         let guarded: Vec<_> =
             entries.map(|method| self.helper(Helper::Guarded(Guard::of_method(method)))).collect();
-        Some(self.write_table(ty, &guarded))
+        Some(self.write_table(ty, interface, &guarded))
     }
 
     /// The code of each method, unless the type doesn't satisfy the interface.
@@ -115,14 +116,17 @@ impl Lowerer<'_, '_> {
         Some(functions.into_iter().map(entry).collect())
     }
 
-    fn write_table(&mut self, ty: Type, entries: &[mir::FunctionId]) -> DataId {
+    fn write_table(&mut self, ty: Type, interface: Type, entries: &[mir::FunctionId]) -> DataId {
         let descriptor = self.descriptor(ty);
         if entries.is_empty() {
             return descriptor;
         }
         let mut image = Image::default();
         image.write_address(0, Symbol::Data(descriptor));
-        for (&code, position) in entries.iter().zip(1..) {
+        let methods = self.methods(interface).expect("tables are for interfaces");
+        for ((&code, method), position) in entries.iter().zip(methods.iter()).zip(1..) {
+            let family = self.method_family(method);
+            self.join_family(code, family);
             image.write_address(8 * position, Symbol::Function(code));
         }
         self.statics.add(

@@ -9,7 +9,7 @@ use super::memory::{Memory, Operand};
 use super::regions::Holder;
 use super::runtime::Intrinsic;
 use crate::check::typed::{Expression, ExpressionKind};
-use crate::check::types::Type;
+use crate::check::types::{Type, TypeKind};
 use crate::mir::Type::{I64, Reference, Vector};
 use crate::mir::{
     Address, Binary, Constant, Inlining, KernelEntry, Linkage, Operation, Region, Symbol, Terminator, Unary,
@@ -34,6 +34,7 @@ impl Lowerer<'_, '_> {
         let scalar = match intrinsic {
             IsAArch64 => self.builder.boolean(self.options.target == Target::AArch64),
             ChecksMemory => self.builder.boolean(self.options.check_memory),
+            IsStandalone => self.builder.boolean(self.options.is_standalone),
             SizeOf | HasReferences | MayHoldFloats => self.fact_of_layout(intrinsic, types[0]),
             TypeOf => {
                 self.dynamic_types.are_inspected = true;
@@ -58,6 +59,9 @@ impl Lowerer<'_, '_> {
 
             Offset => self.builder.offset(values[0], values[1]),
             Cast => {
+                if let TypeKind::Pointer(pointee) = *self.structure(ty) {
+                    self.note_interior_pointer(pointee);
+                }
                 let layout = self.layout(ty);
                 let values = operands[0].values().iter().zip(layout.leaves());
                 return Some(Operand::Scalars(
@@ -178,7 +182,11 @@ impl Lowerer<'_, '_> {
                 let entry = Address { region: Region::IMMUTABLE, ..self.raw_address(table, bytes) };
                 let code = self.builder.emit(Operation::Load(entry), I64);
                 // The object is dead, so it travels as a bare address, which nothing counts.
-                Operation::CallIndirect { code, arguments: smallvec![values[1], values[2]] }
+                Operation::CallIndirect {
+                    code,
+                    family: Default::default(),
+                    arguments: smallvec![values[1], values[2]],
+                }
             }
             Intrinsic::RunProgram => {
                 Operation::Call { function: self.helper(Helper::RunProgram), arguments: smallvec![] }

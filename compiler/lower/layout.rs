@@ -24,7 +24,7 @@ pub struct Leaf {
     pub part: Part,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct FieldLayout {
     pub ty: Type,
     pub offset: u64,

@@ -21,10 +21,12 @@ mod defer;
 mod descriptor;
 mod equality;
 mod expression;
+mod families;
 mod frame;
 mod hash;
 mod helper;
 mod interface;
+mod interior;
 mod intrinsic;
 mod layout;
 mod literal;
@@ -48,7 +50,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use index_vec::IndexVec;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::Program;
 use crate::check::typed::{self, Body};
@@ -62,6 +64,7 @@ use closure::Environment;
 use data::Statics;
 pub use debug::Debugging;
 use debug::DescribedTypes;
+use families::Families;
 use frame::Frame;
 use helper::Helper;
 use interface::DynamicTypes;
@@ -77,6 +80,8 @@ pub struct Options {
     /// Whether variables keep their objects alive to the end of their scope, and not only to their
     /// last use. Only weak pointers can tell.
     pub scoped_lifetimes: bool,
+    /// Whether oric links the program itself, with no C.
+    pub is_standalone: bool,
     pub debugging: Debugging,
 }
 
@@ -94,8 +99,10 @@ pub fn lower(program: &mut Program, sources: &Sources, options: Options) -> Opti
         runtime_functions: FxHashMap::default(),
         helpers: FxHashMap::default(),
         queue: VecDeque::new(),
+        families: Families::default(),
         layouts: Layouts::default(),
         regions: Regions::default(),
+        interior_pointees: FxHashSet::default(),
         statics: Statics::default(),
         dynamic_types: DynamicTypes::default(),
         described_types: DescribedTypes::default(),
@@ -112,6 +119,7 @@ pub fn lower(program: &mut Program, sources: &Sources, options: Options) -> Opti
         release: lowerer.runtime_function(Runtime::Release, &[]),
         retain_interior: lowerer.runtime_function(Runtime::RetainInterior, &[]),
         release_interior: lowerer.runtime_function(Runtime::ReleaseInterior, &[]),
+        replace_interior: lowerer.runtime_function(Runtime::ReplaceInterior, &[]),
         release_or_claim: lowerer.runtime_function(Runtime::ReleaseOrClaim, &[]),
         free: lowerer.runtime_function(Runtime::FreeClaimed, &[]),
         move_bytes: lowerer.runtime_function(Runtime::MoveBytes, &[]),
@@ -121,12 +129,16 @@ pub fn lower(program: &mut Program, sources: &Sources, options: Options) -> Opti
     if lowerer.has_failed {
         return None;
     }
+    for (&function, &family) in &lowerer.families.members {
+        lowerer.functions[function].signature.family = family;
+    }
     Some(mir::Module {
+        reference_classes: lowerer.reference_classes(),
         stage: mir::Stage::Implicit,
         debug: lowerer.debug_info(),
+        regions: lowerer.regions.resolve(lowerer.program.types(), &lowerer.functions.raw),
         functions: lowerer.functions,
         data: lowerer.statics.data,
-        regions: lowerer.regions.resolve(lowerer.program.types()),
         has_weak_pointers: options.scoped_lifetimes,
         is_large: false,
         length_regions: lowerer.regions.lengths(),
@@ -151,8 +163,10 @@ struct Lowerer<'a, 'source> {
     runtime_functions: FxHashMap<(Runtime, [Option<Type>; 2]), FunctionId>,
     helpers: FxHashMap<Helper, FunctionId>,
     queue: VecDeque<(FunctionId, Job)>,
+    families: Families,
     layouts: Layouts,
     regions: Regions,
+    interior_pointees: FxHashSet<Type>,
     statics: Statics,
     dynamic_types: DynamicTypes,
     described_types: DescribedTypes,

@@ -141,6 +141,9 @@ impl Lowerer<'_, '_> {
 
     /// A pointer that the program may keep and follow.
     pub(super) fn pointer_to(&mut self, memory: Memory, ty: Type) -> Value {
+        if !matches!(memory, Memory { offset: 0, holder: Holder::Pointee(_) | Holder::Global(_), .. }) {
+            self.note_interior_pointer(ty);
+        }
         self.regions.merge(memory.holder, Holder::pointee(self.program.types(), ty));
         self.reference_to(memory)
     }

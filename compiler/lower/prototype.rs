@@ -84,11 +84,11 @@ impl Lowerer<'_, '_> {
             ExpressionKind::Constant(constant) => self.paint_constant(image, offset, constant, value.ty),
             ExpressionKind::Function(function) => {
                 let code = self.value_adapter(*function);
-                image.write_address(offset, Symbol::Data(self.statics.closure(code)));
+                image.write_address(offset, Symbol::Data(self.closure_data(code, value.ty)));
             }
             ExpressionKind::Closure { function, .. } => {
                 let code = self.code_without_captures(*function);
-                image.write_address(offset, Symbol::Data(self.statics.closure(code)));
+                image.write_address(offset, Symbol::Data(self.closure_data(code, value.ty)));
             }
             ExpressionKind::AddressOf(operand) => {
                 image.write_address(offset, self.prototype(Image::default(), 0, operand));
@@ -300,7 +300,8 @@ impl Lowerer<'_, '_> {
             _ => {
                 let [table, boxed] = prototype.parts();
                 let code = self.load_from_prototype(boxed, 0, mir::Type::I64);
-                let call = Operation::CallIndirect { code, arguments: smallvec![boxed] };
+                let call =
+                    Operation::CallIndirect { code, family: Default::default(), arguments: smallvec![boxed] };
                 Operand::of(&[table, self.builder.emit(call, mir::Type::Reference)])
             }
         }

@@ -19,10 +19,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::check::typed::GlobalId;
 use crate::check::types::{Type, TypeKind, Types};
-use crate::mir::{Region, RegionSet};
+use crate::mir::{Function, Operation, Region, RegionSet};
 
-/// The bits of a set that each kind of class may use, as the first and the number of them.
-const REFERENCE_BITS: (u32, u32) = (0, 64);
+/// Classes of references have the lowest bits of a set.
+const REFERENCE_BITS: u32 = 64;
+const MOST_OVERWRITTEN_BITS: usize = 58;
+/// The bits that the other kinds of class may use, as the first and the number of them.
 const PLAIN_BITS: (u32, u32) = (64, 44);
 const LENGTH_BITS: (u32, u32) = (108, 20);
 
@@ -122,22 +124,61 @@ impl Regions {
             .collect()
     }
 
-    pub fn resolve(&self, types: &Types) -> IndexVec<Region, RegionSet> {
-        let merged: FxHashMap<Holder, Holder> = self
-            .merged
-            .iter()
-            .map(|(holder, pointee)| (holder.untagged(types), pointee.untagged(types)))
-            .collect();
-        let mut sets: FxHashMap<Class, RegionSet> = FxHashMap::default();
-        let mut counts = [0; 3];
-        let mut set_of = |&(holder, part): &Class| {
+    /// Gives the holder that stands for all that are the same memory as another.
+    fn representatives<'a>(&self, types: &'a Types) -> impl Fn(Holder) -> Holder + use<'a> {
+        let untagged =
+            |(holder, pointee): (&Holder, &Holder)| (holder.untagged(types), pointee.untagged(types));
+        let merged: FxHashMap<Holder, Holder> = self.merged.iter().map(untagged).collect();
+        move |holder| {
             let holder = holder.untagged(types);
-            let holder = merged.get(&holder).copied().unwrap_or(holder);
+            merged.get(&holder).copied().unwrap_or(holder)
+        }
+    }
+
+    /// The numbers of each region's classes of references, and the holder of each.
+    pub fn number_reference_classes(&self, types: &Types) -> (IndexVec<Region, Vec<u32>>, Vec<Holder>) {
+        let representative = self.representatives(types);
+        let mut holders: IndexSet<Holder, FxBuildHasher> = IndexSet::from_iter([Holder::Unknown]);
+        let mut numbers: IndexVec<Region, Vec<u32>> = PREDEFINED.iter().map(|_| Vec::new()).collect();
+        for classes in &self.regions {
+            let references = classes.iter().filter(|class| class.1 == Part::Reference);
+            numbers.push(
+                references.map(|class| holders.insert_full(representative(class.0)).0 as u32).collect(),
+            );
+        }
+        numbers[Region::ALL] = (0..holders.len() as u32).collect();
+        (numbers, holders.into_iter().collect())
+    }
+
+    /// The classes that some store of a reference overwrites.
+    fn overwritten(&self, types: &Types, functions: &[Function]) -> FxHashSet<Holder> {
+        let representative = self.representatives(types);
+        let regions =
+            functions.iter().flat_map(Function::instructions).filter_map(|each| match each.operation {
+                Operation::Store { address, overwrites: true, .. } => {
+                    address.region.index().checked_sub(PREDEFINED.len())
+                }
+                _ => None,
+            });
+        regions.flat_map(|index| &self.regions[index]).map(|class| representative(class.0)).collect()
+    }
+
+    /// An overwrite ends the borrows from every class that has its bit. So the references that are only ever
+    /// initialised, as most in a tree are, never share one with the others.
+    pub fn resolve(&self, types: &Types, functions: &[Function]) -> IndexVec<Region, RegionSet> {
+        let representative = self.representatives(types);
+        let overwritten = self.overwritten(types, functions);
+        let split = overwritten.len().min(MOST_OVERWRITTEN_BITS) as u32;
+        let mut sets: FxHashMap<Class, RegionSet> = FxHashMap::default();
+        let mut counts = [0; 4];
+        let mut set_of = |&(holder, part): &Class| {
+            let holder = representative(holder);
             *sets.entry((holder, part)).or_insert_with(|| {
                 let (count, (first, bits)) = match part {
-                    Part::Reference => (&mut counts[0], REFERENCE_BITS),
-                    Part::Plain => (&mut counts[1], PLAIN_BITS),
-                    Part::Length | Part::Capacity => (&mut counts[2], LENGTH_BITS),
+                    Part::Reference if overwritten.contains(&holder) => (&mut counts[0], (0, split)),
+                    Part::Reference => (&mut counts[1], (split, REFERENCE_BITS - split)),
+                    Part::Plain => (&mut counts[2], PLAIN_BITS),
+                    Part::Length | Part::Capacity => (&mut counts[3], LENGTH_BITS),
                 };
                 *count += 1;
                 RegionSet(1 << (first + *count % bits))

@@ -61,6 +61,7 @@ declarations! {
         Release = "release(address int)",
         RetainInterior = "retainInterior(address int)",
         ReleaseInterior = "releaseInterior(address int)",
+        ReplaceInterior = "replaceInterior(stored int, overwritten int)",
         ReleaseOrClaim = "releaseOrClaim(address int, destructor int) bool",
         FreeClaimed = "freeClaimed(address int)",
         PointerFromC = "pointerFromC(address int) intrinsic.Pointer",
@@ -135,6 +136,7 @@ declarations! {
     Intrinsic {
         IsAArch64 = "IsAArch64() bool",
         ChecksMemory = "ChecksMemory() bool",
+        IsStandalone = "IsStandalone() bool",
         SizeOf = "SizeOf[T]() int",
         HasReferences = "HasReferences[T]() bool",
         MayHoldFloats = "MayHoldFloats[T]() bool",

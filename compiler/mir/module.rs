@@ -36,6 +36,7 @@ pub struct Module {
     pub data: IndexVec<DataId, Data>,
     /// Two accesses may touch the same bytes only if the sets of their regions intersect.
     pub regions: IndexVec<Region, RegionSet>,
+    pub reference_classes: ReferenceClasses,
     /// The regions that hold only lengths and capacities of slices and strings, which are not negative.
     pub length_regions: FxHashSet<Region>,
     /// Whether the program can tell when an object dies, so that no pass may keep one alive for longer.
@@ -69,6 +70,15 @@ impl RegionSet {
     }
 }
 
+/// The classes of memory that hold references, numbered apart however many there are.
+#[derive(Default)]
+pub struct ReferenceClasses {
+    /// Those of each region. [`Region::ALL`] has them all.
+    pub of_region: IndexVec<Region, Vec<u32>>,
+    /// By class: whether the type of its references lets them point into the middle of an object.
+    pub may_be_interior: Vec<bool>,
+}
+
 impl Region {
     /// Read-only data, such as the tables of interfaces. Its set is empty.
     pub const IMMUTABLE: Region = Region::from_raw_unchecked(0);
@@ -92,6 +102,8 @@ pub struct RuntimeFunctions {
     /// `(address)`: anywhere in an object or at its end, or anything outside the heap.
     pub retain_interior: FunctionId,
     pub release_interior: FunctionId,
+    /// `(stored, overwritten)`: a retain of the first and then a release of the second.
+    pub replace_interior: FunctionId,
     /// `(address, destructor) -> bool`: whether this is the last count of an object with that
     /// destructor, which is then the caller's to destroy and free. If not, it is as `release`.
     pub release_or_claim: FunctionId,
@@ -104,7 +116,7 @@ pub struct RuntimeFunctions {
 }
 
 impl RuntimeFunctions {
-    pub fn all(&self) -> [FunctionId; 10] {
+    pub fn all(&self) -> [FunctionId; 11] {
         [
             self.allocate,
             self.allocate_zeroed,
@@ -112,6 +124,7 @@ impl RuntimeFunctions {
             self.release,
             self.retain_interior,
             self.release_interior,
+            self.replace_interior,
             self.release_or_claim,
             self.free,
             self.move_bytes,
@@ -141,16 +154,27 @@ pub enum Symbol {
     DestructorTable,
 }
 
-/// The machine types of a function's parameters and results.
+/// The functions that one indirect call may reach: the closures of one type, or the methods of one name
+/// and type. The compiler's own indirect calls have the default, and are told apart by their machine types.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Family(pub u32);
+
+/// The machine types of a function's parameters and results, and the family of the indirect calls that
+/// may reach it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Signature {
     pub parameters: Vec<Type>,
     pub results: Vec<Type>,
+    pub family: Family,
 }
 
 impl Signature {
-    /// The signature that a call with these arguments and results expects.
-    pub fn of_call(caller: &Function, arguments: &[Value], results: &[Value]) -> Signature {
-        Signature { parameters: caller.types_of(arguments), results: caller.types_of(results) }
+    pub fn new(parameters: Vec<Type>, results: Vec<Type>) -> Signature {
+        Signature { parameters, results, family: Family::default() }
+    }
+
+    /// The signature that an indirect call with these arguments and results expects.
+    pub fn of_call(caller: &Function, family: Family, arguments: &[Value], results: &[Value]) -> Signature {
+        Signature { parameters: caller.types_of(arguments), results: caller.types_of(results), family }
     }
 }

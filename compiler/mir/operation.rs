@@ -1,7 +1,7 @@
 //! What instructions do. An instruction's result types say what is not said here, such as the
 //! width of a load or the target of a conversion.
 
-use super::{FunctionId, Region, Type, Value, Values};
+use super::{Family, FunctionId, Region, Type, Value, Values};
 
 /// The bytes at `offset` from `base`, which is a reference or a raw `I64`. An access never faults
 /// where it stands, but may if it is moved above a check or a branch.
@@ -97,9 +97,10 @@ pub enum Operation {
         arguments: Values,
     },
     /// `code` is the `I64` address of a function, whose signature is the types of the arguments and
-    /// results.
+    /// results, and the family.
     CallIndirect {
         code: Value,
+        family: Family,
         arguments: Values,
     },
     /// Unless `condition` holds, calls `failure`, which never returns and keeps no argument.
@@ -282,7 +283,7 @@ macro_rules! visit_operands {
             Operation::Call { arguments, .. } | Operation::SystemCall(_, arguments) => {
                 arguments.into_iter().for_each($visit);
             }
-            Operation::CallIndirect { code: first, arguments }
+            Operation::CallIndirect { code: first, arguments, .. }
             | Operation::Check { condition: first, arguments, .. } => {
                 $visit(first);
                 arguments.into_iter().for_each($visit);

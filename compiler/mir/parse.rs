@@ -19,13 +19,14 @@ use super::{
 };
 use crate::source::{FileId, Origin, Span};
 
-const PRELUDE: [&str; 12] = [
+const PRELUDE: [&str; 13] = [
     "function @allocate(i64, i64) -> i64 extern { }",
     "function @allocate_zeroed(i64, i64) -> i64 extern { }",
     "function @retain(i64) extern { }",
     "function @release(i64) extern { }",
     "function @retain_interior(i64) extern { }",
     "function @release_interior(i64) extern { }",
+    "function @replace_interior(i64, i64) extern { }",
     "function @release_or_claim(i64, i64) -> i8 extern { }",
     "function @free(i64) extern { }",
     "function @move_bytes(i64, i64, i64) extern { }",
@@ -150,12 +151,19 @@ impl<'a> Parser<'a> {
             }
         }
         let classes = (3..40).map(|index| RegionSet(1 << if index < 20 { 64 + index } else { index }));
+        let regions: IndexVec<Region, RegionSet> =
+            [RegionSet::NONE, RegionSet::PLAIN, RegionSet::ALL].into_iter().chain(classes).collect();
+        let of_region = regions
+            .iter()
+            .map(|&set| (0..40).filter(|&bit| set.intersects(RegionSet(1 << bit))).collect())
+            .collect();
         Module {
             stage,
+            reference_classes: super::ReferenceClasses { of_region, may_be_interior: vec![true; 40] },
             debug: None,
             functions,
             data,
-            regions: [RegionSet::NONE, RegionSet::PLAIN, RegionSet::ALL].into_iter().chain(classes).collect(),
+            regions,
             has_weak_pointers: false,
             is_large: false,
             length_regions: [Region::new(3)].into_iter().collect(),
@@ -166,6 +174,7 @@ impl<'a> Parser<'a> {
                 release: self.names["release"],
                 retain_interior: self.names["retain_interior"],
                 release_interior: self.names["release_interior"],
+                replace_interior: self.names["replace_interior"],
                 release_or_claim: self.names["release_or_claim"],
                 free: self.names["free"],
                 move_bytes: self.names["move_bytes"],
@@ -337,9 +346,11 @@ impl<'a> Parser<'a> {
             "retain" => Operation::Retain(self.value(function)),
             "release" => Operation::Release(self.value(function)),
             "call" => Operation::Call { function: self.callee(), arguments: self.arguments(function) },
-            "call_indirect" => {
-                Operation::CallIndirect { code: self.value(function), arguments: self.arguments(function) }
-            }
+            "call_indirect" => Operation::CallIndirect {
+                code: self.value(function),
+                family: Default::default(),
+                arguments: self.arguments(function),
+            },
             "check" => Operation::Check {
                 condition: self.value(function),
                 failure: self.callee(),

@@ -193,7 +193,7 @@ impl Printer<'_> {
             Operation::Call { function, arguments } => {
                 format!("call {}({})", self.name(*function), self.values(arguments))
             }
-            Operation::CallIndirect { code, arguments } => {
+            Operation::CallIndirect { code, arguments, .. } => {
                 format!("call_indirect {}({})", self.value(*code), self.values(arguments))
             }
             Operation::Check { condition, failure, arguments } => {

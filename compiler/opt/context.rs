@@ -13,8 +13,8 @@ pub struct ModuleFacts {
     pub stage: Stage,
     pub effects: EffectTable,
     pub callees: IndexVec<FunctionId, Callee>,
-    /// For a signature that only one function has among those whose address is taken, that function.
-    pub sole_targets: FxHashMap<Signature, FunctionId>,
+    /// The functions whose address is taken, by signature.
+    pub indirect_targets: FxHashMap<Signature, Vec<FunctionId>>,
     pub length_regions: FxHashSet<Region>,
 }
 
@@ -28,11 +28,11 @@ impl ModuleFacts {
     pub fn new(module: &Module) -> ModuleFacts {
         let graph = CallGraph::new(module);
         let mut callees = IndexVec::with_capacity(module.functions.len());
-        let mut sole_targets = FxHashMap::default();
+        let mut indirect_targets: FxHashMap<Signature, Vec<FunctionId>> = FxHashMap::default();
         for (id, function) in module.functions.iter_enumerated() {
             let signature = function.signature.clone();
-            if graph.is_address_taken(id) && graph.indirect_targets(&signature) == [id] {
-                sole_targets.insert(signature.clone(), id);
+            if graph.is_address_taken(id) {
+                indirect_targets.entry(signature.clone()).or_default().push(id);
             }
             let is_cold = function.inlining == Inlining::Cold;
             callees.push(Callee { signature, is_cold, length_results: function.length_results.clone() });
@@ -41,7 +41,7 @@ impl ModuleFacts {
             stage: module.stage,
             effects: EffectTable::new(module, &graph),
             callees,
-            sole_targets,
+            indirect_targets,
             length_regions: module.length_regions.clone(),
         }
     }

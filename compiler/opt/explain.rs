@@ -32,6 +32,8 @@ enum Kind {
     PossibleAllocation,
     Retain,
     Release,
+    /// A retain and a release, which are skipped if they are of the same address.
+    Replacement,
     BoundsCheck,
 }
 
@@ -108,6 +110,8 @@ impl Explanation {
                 Some(Kind::Retain)
             } else if [runtime.release, runtime.release_interior].contains(&callee) {
                 Some(Kind::Release)
+            } else if callee == runtime.replace_interior {
+                Some(Kind::Replacement)
             } else {
                 may_allocate[callee].then_some(Kind::PossibleAllocation)
             }
@@ -189,6 +193,7 @@ impl fmt::Display for Remark<'_> {
             Kind::PossibleAllocation => "possible allocation",
             Kind::Retain => "retain",
             Kind::Release => "release",
+            Kind::Replacement => "retain and release",
             Kind::BoundsCheck => "bounds check",
         })?;
         if let Some(agent) = self.agent {

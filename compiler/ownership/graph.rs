@@ -40,10 +40,19 @@ impl<Target: Copy> Graph<Target> {
 impl Graph {
     /// For each node, whether it is one of `sources` or a path leads to it from one.
     pub fn reached_from(&self, sources: impl IntoIterator<Item = Node>) -> Vec<bool> {
+        self.reached_through(sources, |_| true)
+    }
+
+    /// The same, by paths whose nodes are all open.
+    pub fn reached_through(
+        &self,
+        sources: impl IntoIterator<Item = Node>,
+        is_open: impl Fn(Node) -> bool,
+    ) -> Vec<bool> {
         let mut is_reached = vec![false; self.starts.len() - 1];
         let mut pending: Vec<Node> = sources.into_iter().collect();
         while let Some(node) = pending.pop() {
-            if !std::mem::replace(&mut is_reached[node as usize], true) {
+            if is_open(node) && !std::mem::replace(&mut is_reached[node as usize], true) {
                 pending.extend(self.successors(node));
             }
         }

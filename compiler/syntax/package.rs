@@ -32,3 +32,17 @@ pub struct Packages {
     /// The path of every library package that a program may import, whether or not this one does.
     pub importable: Vec<String>,
 }
+
+impl Packages {
+    /// The runtime declares some too, but calls them only in a program that does.
+    pub fn declare_c_functions(&self) -> bool {
+        let files = self
+            .all
+            .iter()
+            .filter(|package| package.origin != Origin::Runtime)
+            .flat_map(|package| &package.files);
+        files
+            .flat_map(|file| &file.syntax.items)
+            .any(|item| matches!(item, super::ast::Item::Function(function) if function.is_extern))
+    }
+}

@@ -14,7 +14,9 @@ impl Translator<'_> {
             Operation::Call { function, ref arguments } => {
                 self.call_item(Item::function(function), arguments)
             }
-            Operation::CallIndirect { code, ref arguments } => self.call_indirect(code, arguments, results),
+            Operation::CallIndirect { code, ref arguments, .. } => {
+                self.call_indirect(code, arguments, results)
+            }
             Operation::SystemCall(entry, ref operands) => {
                 let mut number_last = Values::clone(operands);
                 number_last.rotate_left(1);
@@ -45,8 +47,10 @@ impl Translator<'_> {
     }
 
     fn call_indirect(&mut self, code: Value, arguments: &[Value], results: &[Value]) -> ir::Inst {
-        let signature =
-            machine::signature(&Signature::of_call(self.function, arguments, results), ORI_CONVENTION);
+        let signature = machine::signature(
+            &Signature::new(self.function.types_of(arguments), self.function.types_of(results)),
+            ORI_CONVENTION,
+        );
         let signature = self.cursor.func.import_signature(signature);
         let (code, arguments) = (self.value(code), self.values(arguments));
         self.cursor.ins().call_indirect(signature, code, &arguments)

@@ -21,7 +21,6 @@ pub struct CallGraph {
     component_of: IndexVec<FunctionId, u32>,
     is_recursive: IndexVec<FunctionId, bool>,
     is_address_taken: IndexVec<FunctionId, bool>,
-    targets: IndexMap<Signature, Vec<FunctionId>, FxBuildHasher>,
 }
 
 impl CallGraph {
@@ -48,8 +47,8 @@ impl CallGraph {
                 Operation::Call { function: callee, .. }
                 | Operation::Check { failure: callee, .. }
                 | Operation::Destroy { destructor: callee, .. } => Some(callee.index()),
-                Operation::CallIndirect { ref arguments, .. } if follows_indirect_calls => {
-                    let signature = Signature::of_call(function, arguments, &instruction.results);
+                Operation::CallIndirect { family, ref arguments, .. } if follows_indirect_calls => {
+                    let signature = Signature::of_call(function, family, arguments, &instruction.results);
                     targets.get_index_of(&signature).map(|index| count + index)
                 }
                 arithmetic!()
@@ -98,7 +97,7 @@ impl CallGraph {
             }
         });
         let callees = edges[..count].iter().map(|nodes| functions_among(nodes)).collect();
-        CallGraph { components, callees, symbols, component_of, is_recursive, is_address_taken, targets }
+        CallGraph { components, callees, symbols, component_of, is_recursive, is_address_taken }
     }
 
     /// The functions that `caller` calls directly, with the failures of its checks and the
@@ -124,11 +123,6 @@ impl CallGraph {
     /// By an instruction or by data. Being a destructor doesn't count.
     pub fn is_address_taken(&self, function: FunctionId) -> bool {
         self.is_address_taken[function]
-    }
-
-    /// What an indirect call may reach, unless it goes through the table of destructors.
-    pub fn indirect_targets(&self, signature: &Signature) -> &[FunctionId] {
-        self.targets.get(signature).map_or(&[], Vec::as_slice)
     }
 }
 

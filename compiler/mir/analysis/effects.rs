@@ -140,8 +140,8 @@ impl EffectTable {
                 let failure = self.of_call(function, *failure, arguments).on_dead_end();
                 Effects { never_returns: false, ..failure }
             }
-            Operation::CallIndirect { arguments, .. } => {
-                let signature = Signature::of_call(function, arguments, &instruction.results);
+            Operation::CallIndirect { family, arguments, .. } => {
+                let signature = Signature::of_call(function, *family, arguments, &instruction.results);
                 self.indirect.get(&signature).copied().unwrap_or(none)
             }
             Operation::SystemCall(..) => Effects::FOREIGN,

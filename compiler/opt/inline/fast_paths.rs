@@ -7,10 +7,10 @@ use rustc_hash::FxHashMap;
 use super::cost::{Budget, Frequency, Summary, size_of};
 use super::sites::inline_chosen;
 use super::splice::Body;
-use crate::mir::{Function, FunctionId, Module, RuntimeFunctions};
+use crate::mir::{Function, FunctionId, Module};
 use crate::opt::context::Shared;
 
-const LARGEST_FAST_PATH: usize = 48;
+const LARGEST_FAST_PATH: usize = 64;
 const LARGEST_DESTRUCTOR: usize = 8;
 /// The most that one copy grows its caller by, once a constant size is folded into it.
 const GROWTH: usize = 12;
@@ -22,13 +22,15 @@ pub fn run(module: &mut Module, shared: Shared) {
             function.has_body() && function.blocks.len() <= largest && size_of(function) <= largest;
         (is_small && Summary::new(function, id).can_inline()).then(|| (id, function.clone()))
     };
-    let RuntimeFunctions { allocate, allocate_zeroed, retain, release, .. } = module.runtime;
-    let fast_paths = [allocate, allocate_zeroed, retain, release];
-    let others = module.functions.indices().filter(|id| !module.runtime.all().contains(id));
+    let runtime = module.runtime;
+    let allocators = [runtime.allocate, runtime.allocate_zeroed];
+    let counters = [runtime.retain, runtime.release, runtime.retain_interior, runtime.release_interior];
+    let fast_paths = allocators.into_iter().chain(counters).chain([runtime.replace_interior]);
+    let others = module.functions.indices().filter(|id| !runtime.all().contains(id));
     // Destructors go first, since they release.
     let rounds: [FxHashMap<FunctionId, Function>; 2] = [
         others.filter_map(|id| copy_if_small(id, LARGEST_DESTRUCTOR)).collect(),
-        fast_paths.into_iter().filter_map(|id| copy_if_small(id, LARGEST_FAST_PATH)).collect(),
+        fast_paths.filter_map(|id| copy_if_small(id, LARGEST_FAST_PATH)).collect(),
     ];
 
     module.functions.raw.par_iter_mut().for_each(|function| {
@@ -39,8 +41,8 @@ pub fn run(module: &mut Module, shared: Shared) {
                 shared.facts,
                 |callee| bodies.contains_key(&callee),
                 |site, callee| {
-                    let has_unknown_size = [allocate, allocate_zeroed].contains(&callee)
-                        && !site.caller.is_constant(site.arguments[0]);
+                    let has_unknown_size =
+                        allocators.contains(&callee) && !site.caller.is_constant(site.arguments[0]);
                     let is_chosen = site.frequency >= Frequency::InHotFunction
                         && !has_unknown_size
                         && budget.spend(GROWTH);

@@ -18,8 +18,8 @@ use super::read_only;
 use crate::mir::analysis::{ControlFlow, Dominators, uses_destructor_table};
 use crate::mir::edit::Substitution;
 use crate::mir::{
-    Address, Binary, Block, Comparison, Constant, Function, FunctionId, Instruction, Location, Operation,
-    Signature, Stage, Symbol, Terminator, Type, Value, Values, fold,
+    Address, Binary, Block, Comparison, Constant, Family, Function, FunctionId, Instruction, Location,
+    Operation, Signature, Stage, Symbol, Terminator, Type, Value, Values, fold,
 };
 use crate::opt::context::Context;
 use crate::opt::expression::{Definitions, Expression, opposite};
@@ -169,8 +169,8 @@ impl Walk<'_> {
                 None if arguments.is_empty() && self.is_nil_check_of_offset(*condition) => return true,
                 None => self.learn(*condition, true),
             },
-            Operation::CallIndirect { code, arguments } => {
-                if let Some(function) = self.target(*code, arguments, &instruction.results) {
+            Operation::CallIndirect { code, family, arguments } => {
+                if let Some(function) = self.target(*code, *family, arguments, &instruction.results) {
                     instruction.operation =
                         Operation::Call { function, arguments: std::mem::take(arguments) };
                 }
@@ -305,17 +305,23 @@ impl Walk<'_> {
     }
 
     /// The one function that an indirect call can reach.
-    fn target(&mut self, code: Value, arguments: &[Value], results: &[Value]) -> Option<FunctionId> {
+    fn target(
+        &mut self,
+        code: Value,
+        family: Family,
+        arguments: &[Value],
+        results: &[Value],
+    ) -> Option<FunctionId> {
         let facts = self.context.facts;
         if facts.stage != Stage::Implicit {
             return None;
         }
-        let signature = Signature::of_call(self.function, arguments, results);
+        let signature = Signature::of_call(self.function, family, arguments, results);
         if let Some(Constant::Address(Symbol::Function(target))) = self.function.values[code].constant {
             // They can differ in code that a failed type test makes dead.
             return (facts.callees[target].signature == signature).then_some(target);
         }
-        let target = *facts.sole_targets.get(&signature)?;
+        let [target] = facts.indirect_targets.get(&signature)?[..] else { return None };
         (!*self.may_call_destructors.get_or_insert_with(|| uses_destructor_table(self.function)))
             .then_some(target)
     }

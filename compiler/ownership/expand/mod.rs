@@ -88,11 +88,40 @@ impl Expander<'_> {
             self.expanded.reserve(rest.len());
             while let Some(instruction) = rest.next() {
                 self.location = instruction.location;
-                self.expand_instruction(instruction, rest.as_slice());
+                if self.expand_replacement(&instruction, rest.as_slice()).is_some() {
+                    rest.nth(2);
+                } else {
+                    self.expand_instruction(instruction, rest.as_slice());
+                }
             }
             self.function.blocks[block].instructions = std::mem::take(&mut self.expanded);
         }
         self.function.borrowed_block_parameters.clear();
+    }
+
+    /// Makes one call of `retain new; old = take; store; release old`, if both may be interior. That is less
+    /// code, and a field is often given the string or slice that it has already.
+    fn expand_replacement(&mut self, first: &Instruction, following: &[Instruction]) -> Option<()> {
+        let [take, store, release, ..] = following else { return None };
+        let (
+            &Operation::Retain(stored),
+            Operation::Take(_),
+            Operation::Store { .. },
+            &Operation::Release(overwritten),
+        ) = (&first.operation, &take.operation, &store.operation, &release.operation)
+        else {
+            return None;
+        };
+        let shapes = self.program.shapes.as_ref()?;
+        let is_interior = |value: Value| shapes.of(self.id, self.roots[value]) == Shape::Interior;
+        if !is_interior(stored) || !is_interior(overwritten) {
+            return None;
+        }
+        self.expand_instruction(take.clone(), &[]);
+        self.expanded.push(store.clone());
+        let addresses = [stored, overwritten].map(|value| self.compute(Type::I64, Operation::Expose(value)));
+        self.call(self.program.runtime.replace_interior, &addresses);
+        Some(())
     }
 
     fn expand_instruction(&mut self, mut instruction: Instruction, following: &[Instruction]) {

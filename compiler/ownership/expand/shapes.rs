@@ -11,6 +11,7 @@
 //!   store and then a load. Those two touch the same bytes only if their regions share a class, so
 //!   there is a node for each class. A raw move keeps a reference among objects of one type, where it
 //!   is read through the same regions as before.
+//! - Lowering knows of some classes, by their type, that no interior reference is ever stored in them.
 //! - Static data holds only static addresses, and a destructor never counts its parameter.
 
 use indexmap::IndexSet;
@@ -24,8 +25,6 @@ use crate::mir::{
 };
 use crate::ownership::graph::{Graph, Node, ValueNodes};
 use crate::ownership::is_reference;
-
-const CLASS_COUNT: Node = RegionSet::REFERENCES.0.count_ones();
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
@@ -53,8 +52,9 @@ impl Shapes {
             .collect();
 
         let mut edges: Vec<(Node, Node)> = flows.iter().flat_map(|flows| &flows.edges).copied().collect();
-        for (region, set) in module.regions.iter_enumerated() {
-            for class in (0..CLASS_COUNT).filter(|&class| set.0 >> class & 1 != 0) {
+        let classes = &module.reference_classes;
+        for (region, numbers) in classes.of_region.iter_enumerated() {
+            for class in numbers {
                 edges.push((nodes.stored(region), nodes.classes + class));
                 edges.push((nodes.classes + class, nodes.loaded(region)));
             }
@@ -65,8 +65,14 @@ impl Shapes {
         let starts = flows.iter().flat_map(|flows| &flows.starts).copied();
         let objects = graph.spread(starts.chain(unknown().map(|node| (node, destructor_bit(None)))));
         let offsets = flows.iter().flat_map(|flows| &flows.offsets).copied();
-        let may_be_interior =
-            graph.reached_from(offsets.filter(|&node| objects[node as usize] != 0).chain(unknown()));
+        let admits_interior = |node: Node| {
+            node.checked_sub(nodes.classes).and_then(|class| classes.may_be_interior.get(class as usize))
+                != Some(&false)
+        };
+        let may_be_interior = graph.reached_through(
+            offsets.filter(|&node| objects[node as usize] != 0).chain(unknown()),
+            admits_interior,
+        );
         Shapes { values: nodes.values, objects, may_be_interior }
     }
 
@@ -106,7 +112,7 @@ impl<'a> Nodes<'a> {
     fn new(module: &'a Module, calls: &CallGraph) -> Nodes<'a> {
         let values = ValueNodes::new(module);
         let classes = values.count;
-        let regions = classes + CLASS_COUNT;
+        let regions = classes + module.reference_classes.may_be_interior.len() as Node;
         let taken = module.functions.iter_enumerated().filter(|&(id, _)| calls.is_address_taken(id));
         let signatures: IndexSet<&Signature, FxBuildHasher> =
             taken.map(|(_, function)| &function.signature).collect();
@@ -219,9 +225,9 @@ impl Builder<'_> {
             | Operation::Check { failure: callee, ref arguments, .. } => {
                 self.call(self.nodes.ports[callee.index()], arguments, results);
             }
-            Operation::CallIndirect { ref arguments, .. } => {
+            Operation::CallIndirect { family, ref arguments, .. } => {
                 if let Some(ports) =
-                    self.nodes.signature_ports(&Signature::of_call(self.function, arguments, results))
+                    self.nodes.signature_ports(&Signature::of_call(self.function, family, arguments, results))
                 {
                     self.call(ports, arguments, results);
                 }

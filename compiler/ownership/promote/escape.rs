@@ -226,9 +226,9 @@ impl Flows {
                 Operation::Call { function: callee, ref arguments } => {
                     flows.add_call(function, callee.index(), arguments, results);
                 }
-                Operation::CallIndirect { ref arguments, .. } => {
+                Operation::CallIndirect { family, ref arguments, .. } => {
                     if let Some(index) =
-                        signatures.get_index_of(&Signature::of_call(function, arguments, results))
+                        signatures.get_index_of(&Signature::of_call(function, family, arguments, results))
                     {
                         flows.add_call(function, function_count + index, arguments, results);
                     }

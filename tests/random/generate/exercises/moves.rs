@@ -95,7 +95,8 @@ impl Generator {
         let value = self.dice.pick(&["turn".to_owned(), format!("{y}.text + \"!\""), boxed.clone(), boxed]);
         let top = format!("{x}.stack[len({x}.stack)-1]");
         let if_any = |steps: String| code!("if len({x}.stack) > 0 {{\n{steps}\n}}");
-        match self.dice.below(14) {
+        let cut = self.dice.pick(&["0".to_owned(), format!("len({x}.stack)/2"), format!("len({x}.stack)-1")]);
+        match self.dice.below(18) {
             0..=1 => code!("{x}.push({value})"),
             2 => code!("{x}.stack = append({x}.stack, {value}, {value})"),
             3 => code!("{x}.stack = pushed$({y}, {x}.stack, {value})"),
@@ -112,6 +113,10 @@ impl Generator {
                 "top := {top}\n{top} = nil\n{x}.stack = {x}.stack[:len({x}.stack)-1]\nweigh$(top)"
             )),
             12 => if_any(format!("{top} = pick[any](turn > 2, {top}, {value})")),
+            13 => if_any(format!("{x}.stack = append({x}.stack[:{cut}], {top}, {value})")),
+            14 => if_any(format!("{x}.stack = append({x}.stack[:{cut}], {y}.stack[len({y}.stack)/2:]...)")),
+            15 => if_any(format!("{x}.stack = append({x}.stack[:{cut}:{cut}], {value})")),
+            16 => code!("{x}.text = {y}.text[len({y}.text)/2*(turn&1):]"),
             _ => if_any(format!("top := {top}\n{top} = {value}\n{y}.push(top)")),
         }
     }
