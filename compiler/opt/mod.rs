@@ -6,6 +6,8 @@ mod arguments;
 mod cold;
 mod constants;
 mod context;
+mod devirtualise;
+mod dispatch;
 mod duplicate;
 mod explain;
 mod expression;
@@ -21,6 +23,7 @@ mod switches;
 #[cfg(test)]
 mod tests;
 mod unreachable;
+mod words;
 
 use rayon::prelude::*;
 
@@ -64,6 +67,7 @@ const PASSES: &[(&str, Pass)] = &[
     ("unreachable", Pass::Module(|module, _| unreachable::run(module))),
     ("analysis", Pass::Analysis),
     ("constants", Pass::Module(|module, _| constants::run(module))),
+    ("devirtualise", Pass::Module(devirtualise::run)),
     ("arguments", Pass::Module(arguments::run)),
     ("inline", Pass::Module(|module, shared| inline::run(module, shared, Round::Second))),
     ("unreachable", Pass::Module(|module, _| unreachable::run(module))),
@@ -84,6 +88,9 @@ const PASSES: &[(&str, Pass)] = &[
     ("fast-paths", Pass::Module(inline::fast_paths::run)),
     ("simplify", Pass::Function(|_, _| true)),
     ("version", Pass::Function(loops::version::run)),
+    ("checks", Pass::Function(words::checks::run)),
+    ("words", Pass::Function(words::run)),
+    ("dispatch", Pass::Function(dispatch::run)),
     ("merge", Pass::Module(|module, _| merge::run(module))),
     ("unreachable", Pass::Required(|module, _| unreachable::run_with_blocks(module))),
 ];

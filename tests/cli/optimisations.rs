@@ -29,7 +29,9 @@ fn what_remains_is_what_the_comments_say() {
         let expected: String = (text.lines().zip(1..))
             .filter_map(|(line, number)| Some(format!("{name}:{number}: {}\n", line.split_once(MARKER)?.1)))
             .collect();
-        let outcome = Sandbox::new(&[(name, &text)]).shell(&format!("oric build --explain-opt {name}"));
+        // That pass would see through the global, and inline the functions into `main`.
+        let command = format!("oric build --explain-opt --disable-pass devirtualise {name}");
+        let outcome = Sandbox::new(&[(name, &text)]).shell(&command);
         assert!(outcome.status.success(), "{outcome:#?}");
         let pinned = text.lines().position(|line| line.starts_with("func main(")).unwrap();
         let is_pinned = |remark: &&str| line_number(remark).is_none_or(|number| number <= pinned);

@@ -11,13 +11,14 @@ mod splice;
 use index_vec::IndexVec;
 use rayon::prelude::*;
 
+pub use self::cost::size_of;
 use self::cost::{Budget, Frequency, Site, Summary};
 use self::plan::Plan;
 pub use self::plan::is_large;
 use self::sites::inline_chosen;
 use self::splice::Body;
 use super::context::{Context, Shared};
-use super::{memory, tidy};
+use super::{memory, tidy, words};
 use crate::mir::{Function, FunctionId, Instruction, Module, Operation, Signature};
 use crate::ownership;
 
@@ -93,6 +94,9 @@ impl Inliner<'_> {
     fn clean_up(&self, function: &mut Function) {
         let options = self.context.options;
         tidy(function, self.context);
+        if options.enables("words") && words::run(function, self.context) {
+            tidy(function, self.context);
+        }
         if options.enables("promote") && ownership::dissolve(function) {
             tidy(function, self.context);
         }

@@ -16,7 +16,7 @@ use crate::opt::memory::alias::{Access, Aliases, Disturbance, LoopWrites};
 use crate::opt::memory::forward;
 use crate::opt::tidy;
 
-const LARGEST_LOOP: usize = 160;
+const LARGEST_LOOP: usize = 320;
 /// A loop is peeled if that removes at least one in this many of its instructions.
 const LEAST_SHARE: usize = 8;
 

@@ -24,7 +24,9 @@ use crate::opt::context::Context;
 use crate::opt::duplicate::Duplicator;
 use crate::opt::expression::{Definitions, Expression};
 
-const LARGEST_LOOP: usize = 80;
+const LARGEST_LOOP: usize = 240;
+/// A loop that stays scalar gains less, so a large one isn't worth a copy.
+const LARGEST_SCALAR_LOOP: usize = 80;
 /// A round of the fast version has at most this many instructions, unless one turn has more.
 const LARGEST_ROUND: usize = 32;
 const MOST_TURNS_IN_ROUND: usize = 4;
@@ -58,8 +60,9 @@ pub fn run(function: &mut Function, context: Context) -> bool {
         let checks: Vec<RangeCheck> = instructions().filter_map(range_check).collect();
         let size =
             instructions().count() + data.blocks.len() - 2 * checks.len().min(instructions().count() / 2);
-        let vector =
-            Vectorisable::new(function, &counted, data, context, |check| range_check(check).is_some());
+        let vector = Vectorisable::new(function, &counted, data, &definitions, context, |check| {
+            range_check(check).is_some()
+        });
         let turns = match &vector {
             Some(vector) => vector.turns_in_round(),
             None if data.blocks.len() == 1 => {
@@ -67,7 +70,7 @@ pub fn run(function: &mut Function, context: Context) -> bool {
             }
             None => 1,
         };
-        if turns > 1 || checks.len() * LEAST_SHARE >= size {
+        if turns > 1 || checks.len() * LEAST_SHARE >= size && size <= LARGEST_SCALAR_LOOP {
             let version = Version { nest: &nest, definitions: &definitions, counted, checks, turns };
             version.mark_fall_back_checks(function);
             version.build(function, vector, &mut duplicator);
@@ -136,11 +139,12 @@ impl Version<'_> {
             builder.with_constant(Binary::Multiply, turns, self.counted.stride(counter).unwrap_or_default());
         let end =
             builder.binary(Binary::Add, self.counted.entry_edge.arguments[self.counted.counter], distance);
+        if let Some(vector) = vector {
+            return vector.build(&mut builder, &self.counted, end);
+        }
         let entry = builder.block;
-        let (first, arguments) = match vector {
-            Some(vector) => vector.build_round(&mut builder, &self.counted),
-            None => (self.copy_round(&mut builder, duplicator), self.counted.back_edge.arguments.clone()),
-        };
+        let (first, arguments) =
+            (self.copy_round(&mut builder, duplicator), self.counted.back_edge.arguments.clone());
         let test = Operation::Compare(Comparison::NotEqual, arguments[self.counted.counter], end);
         let condition = builder.emit(test, Type::I8);
         let [then, otherwise] = [first, header].map(|block| Edge { block, arguments: arguments.clone() });
