@@ -24,8 +24,8 @@ use crate::source::Origin;
 /// Cranelift's optimiser puts off arithmetic until its result is needed. After a thousand lines of
 /// `n += f()`, every result is then live at once, and allocating registers takes quadratic time.
 const LONGEST_OPTIMISED: usize = 8_000;
-/// Without a loop, our own spilling gains little but a shorter prologue, which matters only to a short function.
-const LONGEST_SPILLED_WITHOUT_LOOP: usize = 120;
+/// Without a loop, spilling and Cranelift's optimiser gain only a few instructions a call.
+const LONGEST_HOT_WITHOUT_LOOP: usize = 120;
 
 pub struct MachineCode {
     pub bytes: Vec<u8>,
@@ -109,15 +109,15 @@ fn run_cranelift(
     function: &Function,
     context: &mut Context,
 ) -> Result<CompiledCode, CodegenError> {
-    let is_long = function.instruction_count() > LONGEST_OPTIMISED;
+    let size = function.instruction_count();
     // Only an optimised build treats loops apart.
-    let has_loop = program.isa.flags().opt_level() != OptLevel::None && ControlFlow::new(function).has_loop();
-    let runs_once =
-        program.module.is_large && function.origin == Origin::User && !function.runs_often && !has_loop;
-    let isa = if is_long || runs_once { &*program.plain_isa } else { &*program.isa };
+    let is_optimised = program.isa.flags().opt_level() != OptLevel::None;
+    let has_loop = is_optimised && ControlFlow::new(function).has_loop();
+    let is_hot = has_loop || is_optimised && function.runs_often && size <= LONGEST_HOT_WITHOUT_LOOP;
+    let is_plain = program.module.is_large && function.origin == Origin::User && !is_hot;
+    let isa = if size > LONGEST_OPTIMISED || is_plain { &*program.plain_isa } else { &*program.isa };
     let control = &mut ControlPlane::default();
-    let is_brief = function.runs_often && function.instruction_count() <= LONGEST_SPILLED_WITHOUT_LOOP;
-    if is_long || isa.flags().opt_level() == OptLevel::None || !has_loop && !is_brief {
+    if size > LONGEST_OPTIMISED || !is_hot {
         context.compile(isa, control).map_err(|error| error.inner)?;
         return Ok(context.take_compiled_code().expect("it has just been compiled"));
     }

@@ -12,6 +12,7 @@ use crate::opt::context::Shared;
 
 const LARGEST_FAST_PATH: usize = 64;
 const LARGEST_DESTRUCTOR: usize = 8;
+const LARGEST_SHORT_CALLER: usize = 100;
 /// The most that one copy grows its caller by, once a constant size is folded into it.
 const GROWTH: usize = 12;
 
@@ -22,7 +23,7 @@ pub fn run(module: &mut Module, shared: Shared) {
             function.has_body() && function.blocks.len() <= largest && size_of(function) <= largest;
         (is_small && Summary::new(function, id).can_inline()).then(|| (id, function.clone()))
     };
-    let runtime = module.runtime;
+    let (runtime, is_large) = (module.runtime, module.is_large);
     let allocators = [runtime.allocate, runtime.allocate_zeroed];
     let counters = [runtime.retain, runtime.release, runtime.retain_interior, runtime.release_interior];
     let fast_paths = allocators.into_iter().chain(counters).chain([runtime.replace_interior]);
@@ -35,6 +36,12 @@ pub fn run(module: &mut Module, shared: Shared) {
 
     module.functions.raw.par_iter_mut().for_each(|function| {
         let mut budget = Budget::new(function);
+        let is_short = size_of(function) <= LARGEST_SHORT_CALLER;
+        // Finding the header of an interior reference is too much code to have everywhere in a large program.
+        let is_only_for_loops = |callee| {
+            let is_interior = [runtime.retain_interior, runtime.release_interior].contains(&callee);
+            is_large && (callee == runtime.replace_interior || is_interior && !is_short)
+        };
         for bodies in &rounds {
             inline_chosen(
                 function,
@@ -43,9 +50,9 @@ pub fn run(module: &mut Module, shared: Shared) {
                 |site, callee| {
                     let has_unknown_size =
                         allocators.contains(&callee) && !site.caller.is_constant(site.arguments[0]);
-                    let is_chosen = site.frequency >= Frequency::InHotFunction
-                        && !has_unknown_size
-                        && budget.spend(GROWTH);
+                    let least =
+                        if is_only_for_loops(callee) { Frequency::InLoop } else { Frequency::InHotFunction };
+                    let is_chosen = site.frequency >= least && !has_unknown_size && budget.spend(GROWTH);
                     is_chosen.then(|| Body { function: &bodies[&callee], is_early_exit: false })
                 },
             );
