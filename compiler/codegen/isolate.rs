@@ -3,11 +3,11 @@
 //! Cranelift's allocator gives a value one register if it can. A value that arrives in one fixed register
 //! and is passed in another has to be split, even when the second use is a panic that never happens, and
 //! after two splits it is broken up at every use, which fills a loop with moves. So, after Cranelift has
-//! optimised, each such use gets a copy of its own, and each such definition is copied at once:
+//! optimised, each such use gets a copy of its own, and each result of a call is copied at once:
 //!
 //! ```text
-//! block0(v1):  ...                      block0(v7):  v8 = iadd v7, 0;  jump block9(v8)
-//! block5:      call fail(v1)            block9(v1):  ...
+//! block0:  v1 = call f();  ...          block0:      v7 = call f();  v8 = iadd v7, 0;  jump block9(v8)
+//! block5:  call fail(v1)                block9(v1):  ...
 //!                                       block5:      v9 = iadd v1, 0;  call fail(v9)
 //! ```
 //!
@@ -34,7 +34,7 @@ struct Isolator<'a> {
 /// The control-flow graph must be computed again afterwards.
 pub fn isolate_fixed_registers(function: &mut ir::Function, target: Target) {
     let mut usages: SecondaryMap<ir::Value, Usage> = SecondaryMap::new();
-    let (mut demanding, mut calls, mut has_hot_call) = (Vec::new(), Vec::new(), false);
+    let (mut demanding, mut calls) = (Vec::new(), Vec::new());
     for block in function.layout.blocks() {
         for instruction in function.layout.block_insts(block) {
             for value in function.dfg.inst_values(instruction) {
@@ -46,7 +46,6 @@ pub fn isolate_fixed_registers(function: &mut ir::Function, target: Target) {
             demanding.extend(fixed.map(|index| (instruction, index)));
             if opcode.is_call() {
                 calls.push(instruction);
-                has_hot_call |= !function.layout.is_cold(block);
             }
         }
     }
@@ -54,10 +53,6 @@ pub fn isolate_fixed_registers(function: &mut ir::Function, target: Target) {
     let mut isolator = Isolator { cursor: FuncCursor::new(function), usages };
     demanding.into_iter().for_each(|(instruction, index)| isolator.copy_operand(instruction, index));
     calls.into_iter().for_each(|call| isolator.copy_results(call));
-    // Without a call, a parameter may as well stay where it arrives.
-    if has_hot_call {
-        isolator.copy_parameters();
-    }
 }
 
 fn home(function: &ir::Function, value: ir::Value) -> Option<ir::Block> {
@@ -94,37 +89,16 @@ impl Isolator<'_> {
         }
     }
 
+    /// Makes the long-lived results into parameters of a new block that follows the call.
     fn copy_results(&mut self, call: ir::Inst) {
-        let results = self.cursor.func.dfg.inst_results(call).to_vec();
-        let next = self.cursor.func.layout.next_inst(call).expect("a call doesn't end its block");
-        self.copy_definitions(results, next, ir::DataFlowGraph::replace_result);
-    }
-
-    fn copy_parameters(&mut self) {
-        let function = &self.cursor.func;
-        let entry = function.layout.entry_block().expect("the function has a body");
-        let first = function.layout.first_inst(entry).expect("a block ends in a terminator");
-        self.copy_definitions(
-            function.dfg.block_params(entry).to_vec(),
-            first,
-            ir::DataFlowGraph::replace_block_param,
-        );
-    }
-
-    /// Makes the long-lived values into parameters of a new block that starts at `next`. `detach` gives a
-    /// value's definition to a new one.
-    fn copy_definitions(
-        &mut self,
-        mut values: Vec<ir::Value>,
-        next: ir::Inst,
-        detach: fn(&mut ir::DataFlowGraph, ir::Value, ir::Type) -> ir::Value,
-    ) {
+        let mut values = self.cursor.func.dfg.inst_results(call).to_vec();
         values.retain(|&value| self.can_copy(value) && self.usages[value].leaves_block);
         if values.is_empty() {
             return;
         }
         let function = &mut *self.cursor.func;
-        let block = function.layout.inst_block(next).expect("the instruction is in a block");
+        let block = function.layout.inst_block(call).expect("the call is in a block");
+        let next = function.layout.next_inst(call).expect("a call doesn't end its block");
         let rest = function.dfg.make_block();
         function.layout.split_block(rest, next);
         if function.layout.is_cold(block) {
@@ -134,7 +108,7 @@ impl Isolator<'_> {
         let mut arguments = Vec::new();
         for value in values {
             let graph = &mut self.cursor.func.dfg;
-            let arriving = detach(graph, value, graph.value_type(value));
+            let arriving = graph.replace_result(value, graph.value_type(value));
             graph.attach_block_param(rest, value);
             arguments.push(BlockArg::Value(self.copy(arriving)));
         }

@@ -10,6 +10,7 @@
 //!
 //! The loop then has no single header, so this comes after every pass that looks for loops.
 
+use index_vec::{IndexVec, index_vec};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
@@ -21,6 +22,8 @@ use crate::mir::{Block, BlockData, Function, Terminator};
 
 /// Fewer cases become comparisons.
 const LEAST_CASES: usize = 5;
+/// With longer cases, the jumps matter less than what a tangled loop costs in registers.
+const LARGEST_MEAN_CASE: usize = 32;
 /// The most instructions and branches from the end of a case to the switch.
 const LONGEST_ROUTE: usize = 28;
 /// In all the copies of one switch. They grow as the square of the cases, and so does the time to compile.
@@ -42,9 +45,13 @@ pub fn run(function: &mut Function, context: Context) -> bool {
     }
     let flow = ControlFlow::new(function);
     let (dominators, is_cold) = (Dominators::new(&flow), cold_blocks(function, &flow, context.facts));
+    let sizes = sizes_below(function, &dominators, &is_cold);
     let mut plans = Vec::new();
     for &switch in flow.reverse_postorder() {
         let Some(cases) = dense_cases(&function.blocks[switch]) else { continue };
+        if sizes[switch] > cases * LARGEST_MEAN_CASE {
+            continue;
+        }
         let routes = routes_to(function, &flow, &dominators, switch);
         // Beside a call, the jumps cost little.
         let ends_case = |&(source, _): &(Block, usize)| {
@@ -72,6 +79,22 @@ pub fn run(function: &mut Function, context: Context) -> bool {
     }
     duplicator.finish(function);
     false
+}
+
+/// For each block, the instructions that aren't cold in it and in all that it dominates.
+fn sizes_below(
+    function: &Function,
+    dominators: &Dominators,
+    is_cold: &IndexVec<Block, bool>,
+) -> IndexVec<Block, usize> {
+    let mut sizes = index_vec![0; function.blocks.len()];
+    for &block in dominators.preorder().iter().rev() {
+        sizes[block] += if is_cold[block] { 0 } else { function.blocks[block].instructions.len() };
+        if let Some(above) = dominators.immediate(block) {
+            sizes[above] += sizes[block];
+        }
+    }
+    sizes
 }
 
 /// The number of cases, if the block ends in a switch that will be one jump through a table.

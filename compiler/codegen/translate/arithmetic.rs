@@ -17,7 +17,7 @@ impl Translator<'_> {
             Unary::Negate => emit.ineg(operand),
             Unary::Complement => emit.bnot(operand),
             Unary::SignExtend => emit.sextend(to, operand),
-            Unary::ZeroExtend => emit.uextend(to, operand),
+            Unary::ZeroExtend => self.zero_extend(operand, to),
             Unary::Truncate => emit.ireduce(to, operand),
             Unary::SignedToFloat => emit.fcvt_from_sint(to, operand),
             Unary::UnsignedToFloat => emit.fcvt_from_uint(to, operand),

@@ -1,11 +1,14 @@
 //! Loads, stores, and the addresses of stack slots and symbols.
 
-use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, StackSlotData, StackSlotKind};
+use cranelift_codegen::ir::{
+    self, InstBuilder, InstructionData, MemFlagsData, Opcode, StackSlotData, StackSlotKind, types,
+};
 
 use super::Translator;
 use crate::codegen::inventory::Item;
 use crate::codegen::machine::ADDRESS;
-use crate::mir::{Address, Region, Symbol, Value};
+use crate::mir::{Address, Function, Operation, Region, Symbol, Terminator, Unary, Value};
+use index_vec::{IndexVec, index_vec};
 
 pub(super) const SLOT_ALIGNMENT: u32 = 8;
 
@@ -20,12 +23,44 @@ impl Translator<'_> {
         MemFlagsData::new().with_notrap().with_alias_region(Some(region))
     }
 
-    pub(super) fn load(&mut self, address: Address, ty: ir::Type) -> ir::Value {
+    pub(super) fn load(&mut self, address: Address, result: Value) -> ir::Value {
         // Never `can_move`: even a table's address may be nil until a check has passed.
         let access = self.access();
         let flags = if address.region == Region::IMMUTABLE { access.with_readonly() } else { access };
-        let base = self.value(address.base);
-        self.cursor.ins().load(ty, flags, base, address.offset)
+        let (base, ty) = (self.value(address.base), self.type_of(result));
+        let wide = match ty {
+            types::I8 if self.widened[result] => {
+                self.cursor.ins().uload8(types::I64, flags, base, address.offset)
+            }
+            types::I16 if self.widened[result] => {
+                self.cursor.ins().uload16(types::I64, flags, base, address.offset)
+            }
+            _ => return self.cursor.ins().load(ty, flags, base, address.offset),
+        };
+        self.cursor.ins().ireduce(ty, wide)
+    }
+
+    /// Cranelift folds an extension into a load only if the two are adjacent and nothing else uses the load.
+    pub(super) fn zero_extend(&mut self, narrow: ir::Value, to: ir::Type) -> ir::Value {
+        match self.wide_load_behind(narrow) {
+            Some(wide) if to == types::I64 => wide,
+            Some(wide) => self.cursor.ins().ireduce(to, wide),
+            None => self.cursor.ins().uextend(to, narrow),
+        }
+    }
+
+    fn wide_load_behind(&self, narrow: ir::Value) -> Option<ir::Value> {
+        let graph = &self.cursor.func.dfg;
+        let definition = |value| graph.value_def(value).inst().map(|instruction| graph.insts[instruction]);
+        let InstructionData::Unary { opcode: Opcode::Ireduce, arg: wide } = definition(narrow)? else {
+            return None;
+        };
+        let loaded = match definition(wide)?.opcode() {
+            Opcode::Uload8 => types::I8,
+            Opcode::Uload16 => types::I16,
+            _ => return None,
+        };
+        (loaded.bits() <= graph.value_type(narrow).bits()).then_some(wide)
     }
 
     pub(super) fn store(&mut self, address: Address, value: Value) {
@@ -49,4 +84,20 @@ impl Translator<'_> {
         });
         self.cursor.ins().symbol_value(ADDRESS, global)
     }
+}
+
+/// Whether each value is extended with zeros somewhere, as the index of a jump table is.
+pub(super) fn widened_values(function: &Function) -> IndexVec<Value, bool> {
+    let mut widened = index_vec![false; function.values.len()];
+    for data in &function.blocks {
+        for instruction in &data.instructions {
+            if let Operation::Unary(Unary::ZeroExtend, narrow) = instruction.operation {
+                widened[narrow] = true;
+            }
+        }
+        if let Terminator::Switch { value, .. } = data.terminator {
+            widened[value] = true;
+        }
+    }
+    widened
 }

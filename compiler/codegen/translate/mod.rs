@@ -45,6 +45,7 @@ pub fn translate(
         cursor: FuncCursor::new(output),
         blocks: index_vec![None; function.blocks.len()],
         definitions: index_vec![Definition::NotYet; function.values.len()],
+        widened: memory::widened_values(function),
         callees: FxHashMap::default(),
         symbols: FxHashMap::default(),
         failures: IndexMap::default(),
@@ -75,6 +76,7 @@ struct Translator<'a> {
     /// `None` for those that can't be reached.
     blocks: IndexVec<Block, Option<ir::Block>>,
     definitions: IndexVec<Value, Definition>,
+    widened: IndexVec<Value, bool>,
     callees: FxHashMap<Item, ir::FuncRef>,
     symbols: FxHashMap<Symbol, ir::GlobalValue>,
     failures: IndexMap<Failure<'a>, ir::Block, FxBuildHasher>,
@@ -140,7 +142,7 @@ impl<'a> Translator<'a> {
             Operation::KeepAlive(_) => return,
             Operation::Mirror { offset, value } => return self.store_in_mirror(offset, value),
 
-            Operation::Load(address) => self.load(address, self.type_of(results[0])),
+            Operation::Load(address) => self.load(address, results[0]),
             Operation::Store { address, value, .. } => return self.store(address, value),
             Operation::StackSlot { size } => self.stack_slot(size),
             Operation::FramePointer => self.cursor.ins().get_frame_pointer(machine::ADDRESS),

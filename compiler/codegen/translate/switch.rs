@@ -70,7 +70,7 @@ impl Translator<'_> {
             self.continue_in(fits);
             index = self.cursor.ins().ireduce(types::I32, index);
         } else if ty != types::I32 {
-            index = self.cursor.ins().uextend(types::I32, index);
+            index = self.zero_extend(index, types::I32);
         }
 
         let mut entries = Vec::new();

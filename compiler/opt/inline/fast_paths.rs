@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::cost::{Budget, Frequency, Summary, size_of};
 use super::sites::inline_chosen;
 use super::splice::Body;
+use crate::mir::analysis::ControlFlow;
 use crate::mir::{Function, FunctionId, Module};
 use crate::opt::context::Shared;
 
@@ -25,8 +26,8 @@ pub fn run(module: &mut Module, shared: Shared) {
     };
     let (runtime, is_large) = (module.runtime, module.is_large);
     let allocators = [runtime.allocate, runtime.allocate_zeroed];
-    let counters = [runtime.retain, runtime.release, runtime.retain_interior, runtime.release_interior];
-    let fast_paths = allocators.into_iter().chain(counters).chain([runtime.replace_interior]);
+    let interior = [runtime.retain_interior, runtime.release_interior, runtime.replace_interior];
+    let fast_paths = allocators.into_iter().chain([runtime.retain, runtime.release]).chain(interior);
     let others = module.functions.indices().filter(|id| !runtime.all().contains(id));
     // Destructors go first, since they release.
     let rounds: [FxHashMap<FunctionId, Function>; 2] = [
@@ -36,12 +37,9 @@ pub fn run(module: &mut Module, shared: Shared) {
 
     module.functions.raw.par_iter_mut().for_each(|function| {
         let mut budget = Budget::new(function);
-        let is_short = size_of(function) <= LARGEST_SHORT_CALLER;
         // Finding the header of an interior reference is too much code to have everywhere in a large program.
-        let is_only_for_loops = |callee| {
-            let is_interior = [runtime.retain_interior, runtime.release_interior].contains(&callee);
-            is_large && (callee == runtime.replace_interior || is_interior && !is_short)
-        };
+        let spares_interior =
+            is_large && size_of(function) > LARGEST_SHORT_CALLER && !ControlFlow::new(function).has_loop();
         for bodies in &rounds {
             inline_chosen(
                 function,
@@ -50,9 +48,10 @@ pub fn run(module: &mut Module, shared: Shared) {
                 |site, callee| {
                     let has_unknown_size =
                         allocators.contains(&callee) && !site.caller.is_constant(site.arguments[0]);
-                    let least =
-                        if is_only_for_loops(callee) { Frequency::InLoop } else { Frequency::InHotFunction };
-                    let is_chosen = site.frequency >= least && !has_unknown_size && budget.spend(GROWTH);
+                    let is_chosen = site.frequency >= Frequency::InHotFunction
+                        && !(spares_interior && interior.contains(&callee))
+                        && !has_unknown_size
+                        && budget.spend(GROWTH);
                     is_chosen.then(|| Body { function: &bodies[&callee], is_early_exit: false })
                 },
             );
