@@ -4,32 +4,35 @@ use crate::code::{Code, code};
 use crate::generate::Generator;
 use crate::types::comma_separated;
 
-/// What an instruction may do. Names that start with `#` are the machine's state.
+/// What an instruction may do, shortest first. Names that start with `#` are the machine's state.
 const ACTIONS: [&str; 14] = [
     "#total +%= operand",
     "#total = #total*%3 ^ #registers[operand&3]",
     "#registers[operand&3] = #total",
     "#registers[operand&3], #total = #total, #registers[operand>>2&3]",
-    "#stack = append(#stack, #total)",
-    "#stack = append(#stack, #text)",
-    "if n := len(#stack); n > 0 {\nswitch top := #stack[n-1].(type) {\ncase int:\n#total -%= top\ncase string:\n#text = top\n}\n#stack = #stack[:n-1]\n}",
-    "if n := len(#stack); n > 1 {\n#stack[n-1], #stack[n-2] = #stack[n-2], #stack[n-1]\n}",
-    "#text = clip(#text + string(rune(65+operand&15)))",
     "#position = operand % (len(code) / 2) * 2\ncontinue",
     "if #total&1 == 0 {\n#position += 2\n}",
     "if #total&3 == 0 {\nbreak\n}\n#total >>= 1",
     "if fuel < 20 {\nbreak running\n}",
     "note(uint64(#total))",
+    "#text = clip(#text + string(rune(65+operand&15)))",
+    "#stack = append(#stack, #total)",
+    "#stack = append(#stack, #text)",
+    "if n := len(#stack); n > 0 {\nswitch top := #stack[n-1].(type) {\ncase int:\n#total -%= top\ncase string:\n#text = top\n}\n#stack = #stack[:n-1]\n}",
+    "if n := len(#stack); n > 1 {\n#stack[n-1], #stack[n-2] = #stack[n-2], #stack[n-1]\n}",
 ];
+/// Only with short cases does each get a copy of the switch.
+const SHORT_ACTIONS: usize = 10;
 
 impl Generator {
     pub(super) fn interpreter(&mut self) -> Code {
         let state = self.dice.pick(&["", "m."]);
         let (count, first, gap) =
-            (self.dice.within(4..=10), self.dice.pick(&[0, 0, 1, 200]), self.dice.pick(&[1, 1, 1, 5]));
+            (self.dice.within(4..=12), self.dice.pick(&[0, 0, 1, 200]), self.dice.pick(&[1, 1, 1, 5]));
+        let actions = if self.dice.percent(65) { &ACTIONS[..SHORT_ACTIONS] } else { &ACTIONS[..] };
         let mut cases = Vec::new();
         for number in 0..count {
-            let (opcode, action) = (first + number * gap, self.dice.pick(&ACTIONS).replace('#', state));
+            let (opcode, action) = (first + number * gap, self.dice.pick(actions).replace('#', state));
             let end = if self.dice.percent(10) { "fallthrough\n" } else { "" };
             cases.push(code!("case {opcode}:\n{action}\n{end}").into_statement());
         }

@@ -10,9 +10,10 @@ impl Generator {
         let element = self.integer_type();
         let total = self.dice.pick(&[element.clone(), element.clone(), INT, self.palette[2].clone()]);
         let total = if total.is_integer() { total } else { INT };
-        let steps = self.steps(3, |this| match this.dice.percent(40) {
-            true => this.binary_search(),
-            false => this.scan(&total),
+        let steps = self.steps(4, |this| match this.dice.below(4) {
+            0 => this.binary_search(),
+            1 => this.scan_in_lanes(&element),
+            _ => this.scan(&total),
         });
         self.declarations.push(code!(
             "func search$(s []{element}, key {element}) (total {total}, found int) {{\n@return\n}}",
@@ -72,6 +73,19 @@ impl Generator {
                     found++
                 }}
             }}"
+        )
+    }
+
+    /// The kinds of loop that become vectors.
+    fn scan_in_lanes(&mut self, element: &Type) -> Code {
+        let term = self.dice.pick(&["x", "x ^ key", "x -% key", "x | 5"]);
+        let body = match self.dice.below(5) {
+            0 => format!("if {term} == key {{\nfound += i\nbreak\n}}"),
+            1 => "if x == key || x == 3 {\nfound -= i\nbreak\n}".to_owned(),
+            _ => format!("gathered {}= {term}", self.dice.pick(&["+%", "+%", "^", "|", "&"])),
+        };
+        code!(
+            "{{\nvar gathered {element} = ^key\nfor i, x := range s {{\n_ = i\n{body}\n}}\nnote(uint64(gathered))\n}}"
         )
     }
 

@@ -17,15 +17,18 @@ impl Generator {
             "func words$(a, b []uint8, text string, i int, word uint64) uint64 {{\n@return word\n}}",
             steps
         ));
+        // With known lengths, no bounds check would be left to join.
+        self.declarations.push(code!("var leeway$ int"));
         // A run starts at most three past `i`, and is at most nine long.
         let length = if self.is_reckless && self.dice.percent(50) { self.dice.within(9..=16) } else { 17 };
         let distance = self.dice.pick(&["turn", "turn", "5-turn", "1", "20"]);
         code!(
             "for turn := range 6 {{
                 buffer := ramp[uint8](40, turn)
-                a, b := buffer[2:2+{length}], buffer[{distance}:][:{length}]
+                a, b := buffer[2:2+{length}+leeway$], buffer[{distance}:][:{length}+leeway$]
                 word := words$(a, b, string(a), turn, checksum)
                 note(word ^ sumText(string(buffer)))
+                leeway$ = turn & 1
             }}"
         )
     }
