@@ -138,7 +138,7 @@ pub const EXPRESSIONS: &[(&str, Form, &str)] = &[
     ("pointer", Address, "(&#record)"),
     ("cell", Address, "(&#int)"),
     ("numbers", Pure, "(map[int]int{#int & 3: #int, #int & 3: #int})"),
-    ("table", Pure, "(map[any]int{#any: #int})"),
+    ("table", Pure, "(map[any]int{(#any): #int})"),
     ("int", Part, "#listed.count"),
     ("listed", Entry, "#tallies[#piece]"),
     ("function", Pure, "#adder.add"),
