@@ -92,7 +92,7 @@ impl Generator {
         self.declarations.push(code!("type visitor$ interface {{ visit(h *holder$, view any) }}"));
         for (name, underlying, receiver, own) in [
             ("cell$", format!("struct {{\ntag int\nitem {ty}\n}}"), "*cell$", "x".to_owned()),
-            ("word$", "string".to_owned(), "word$", "string(x)".to_owned()),
+            ("phrase$", "string".to_owned(), "phrase$", "string(x)".to_owned()),
             ("span$", items.to_string(), "span$", format!("{items}(x)")),
         ] {
             let overwrite = self.overwrite();
@@ -135,7 +135,7 @@ impl Generator {
     }
 
     fn visitor(&mut self, item: &Type) -> String {
-        let (ty, name) = self.dice.pick(&[("*cell$", ""), ("string", "word$"), ("[]#", "span$")]);
+        let (ty, name) = self.dice.pick(&[("*cell$", ""), ("string", "phrase$"), ("[]#", "span$")]);
         format!("{name}({})", self.view(item, |each| each == ty).0)
     }
 
