@@ -120,7 +120,7 @@ fn the_optimiser_takes_large_batches_for_large_programs() {
     }
 }
 
-/// Takes about twenty minutes of processor time.
+/// Takes about fifteen minutes of processor time.
 fn long_campaign(ways: Vec<Way>) {
     let mut campaign = campaign_of(ways);
     if let Some(oric) = env::var_os("ORIC") {

@@ -28,7 +28,7 @@ impl Generator {
     pub(super) fn interpreter(&mut self) -> Code {
         let state = self.dice.pick(&["", "m."]);
         let (count, first, gap) =
-            (self.dice.within(4..=12), self.dice.pick(&[0, 0, 1, 200]), self.dice.pick(&[1, 1, 1, 5]));
+            (self.dice.within(4..=12), self.dice.pick(&[0, 0, 1, 190]), self.dice.pick(&[1, 1, 1, 5]));
         let actions = if self.dice.percent(65) { &ACTIONS[..SHORT_ACTIONS] } else { &ACTIONS[..] };
         let mut cases = Vec::new();
         for number in 0..count {
