@@ -21,6 +21,7 @@ pub fn trials() -> Vec<Trial> {
         named![
             numbers_and_pointers_pass_both_ways,
             output_is_whole_and_in_order_however_the_program_ends,
+            a_pointer_into_the_unused_range_of_the_heap_is_refused,
             a_missing_library_or_function_is_named,
             a_c_compiler_links_the_object_into_the_same_program,
         ],
@@ -67,6 +68,15 @@ fn output_is_whole_and_in_order_however_the_program_ends(machine: Machine) {
         let outcome = sandbox.shell(&format!("{runner} ./endings {ending} 2>&1"));
         assert_eq!((outcome.status.code(), outcome.output), (Some(status), format!("a\nbc\nde{rest}")));
     }
+}
+
+fn a_pointer_into_the_unused_range_of_the_heap_is_refused(machine: Machine) {
+    // `labs` gives back its argument. Each address is in the heap's range on one target only.
+    let source = "extern func labs(address int) *byte\n\nprint(labs(3 << 35) == labs(3 << 41))\n";
+    let options = machine.option().unwrap_or_default();
+    Sandbox::with_main(source)
+        .shell(&format!("oric run {options} main.ori"))
+        .fails(2, "C has mapped memory among the addresses that are kept for the heap");
 }
 
 fn a_missing_library_or_function_is_named(machine: Machine) {
