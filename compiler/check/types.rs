@@ -296,9 +296,14 @@ impl Types {
         self.untagged(first) == self.untagged(second)
     }
 
+    /// Stands for all the types that have the same structure.
+    pub fn untagged_underlying(&self, ty: Type) -> Type {
+        self.untagged(self.underlying(ty))
+    }
+
     /// Whether the underlying types are alike, so that converting changes nothing.
     pub fn have_same_structure(&self, first: Type, second: Type) -> bool {
-        self.are_alike(self.underlying(first), self.underlying(second))
+        self.untagged_underlying(first) == self.untagged_underlying(second)
     }
 
     pub fn kind(&self, ty: Type) -> &TypeKind {

@@ -9,10 +9,15 @@ pub fn is_in_package_main(file: &ast::File) -> bool {
     file.package.as_ref().is_none_or(|clause| clause.name == "main")
 }
 
+/// A method of that name doesn't count.
+pub fn is_function_named(function: &ast::FunctionDeclaration, name: &str) -> bool {
+    function.receiver.is_none() && function.name.name == name
+}
+
 /// Whether it has `main`, or a top-level statement that does more than declare.
 pub fn is_program(file: &ast::File) -> bool {
     let starts_running = |item: &Item| match item {
-        Item::Function(function) => function.receiver.is_none() && function.name.name == "main",
+        Item::Function(function) => is_function_named(function, "main"),
         // A lost brace spills a function's statements onto the top level.
         Item::Statement(statement) => !file.is_damaged && is_code(&statement.kind),
     };

@@ -1,6 +1,6 @@
 //! Warns of a program that has nothing to run.
 
-use super::contents::is_in_package_main;
+use super::contents::{is_function_named, is_in_package_main};
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
 use crate::syntax::ast::{Identifier, Item, StatementKind};
@@ -36,7 +36,7 @@ pub fn warning(package: &Package, is_built: bool) -> Option<Diagnostic> {
 fn is_entry(item: &Item) -> bool {
     use StatementKind::{Constants, Define, Empty, Types, Variables};
     match item {
-        Item::Function(function) => function.receiver.is_none() && function.name.name == "main",
+        Item::Function(function) => is_function_named(function, "main"),
         Item::Statement(statement) => {
             !matches!(statement.kind, Empty | Variables(_) | Constants(_) | Types(_) | Define { .. })
         }
@@ -46,7 +46,7 @@ fn is_entry(item: &Item) -> bool {
 /// Code that runs before `main` would, and can do a program's work.
 fn may_be_for_effect(item: &Item) -> bool {
     match item {
-        Item::Function(function) => function.receiver.is_none() && function.name.name == "init",
+        Item::Function(function) => is_function_named(function, "init"),
         Item::Statement(statement) => match &statement.kind {
             StatementKind::Variables(group) => {
                 group.iter().flat_map(|variables| &variables.names).any(|variable| variable.name == "_")

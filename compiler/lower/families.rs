@@ -46,7 +46,7 @@ impl Lowerer<'_, '_> {
     }
 
     fn family(&mut self, name: Option<MemberName>, ty: Type) -> Family {
-        let types = self.program.types();
-        Family(self.families.keys.insert_full((name, types.untagged(types.underlying(ty)))).0 as u32 + 1)
+        let key = (name, self.program.types().untagged_underlying(ty));
+        Family(self.families.keys.insert_full(key).0 as u32 + 1)
     }
 }

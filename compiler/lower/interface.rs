@@ -85,8 +85,7 @@ impl Lowerer<'_, '_> {
     }
 
     pub(super) fn table(&mut self, ty: Type, interface: Type) -> Option<DataId> {
-        let types = self.program.types();
-        let key = (ty, types.untagged(types.underlying(interface)));
+        let key = (ty, self.program.types().untagged_underlying(interface));
         if let Some(&table) = self.dynamic_types.tables.get(&key) {
             return table;
         }

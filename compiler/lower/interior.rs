@@ -12,8 +12,7 @@ use crate::mir::{Linkage, ReferenceClasses};
 impl Lowerer<'_, '_> {
     /// Notes that a pointer to the type may be into the middle of an object.
     pub(super) fn note_interior_pointer(&mut self, pointee: Type) {
-        let types = self.program.types();
-        self.interior_pointees.insert(types.untagged(types.underlying(pointee)));
+        self.interior_pointees.insert(self.program.types().untagged_underlying(pointee));
     }
 
     pub(super) fn reference_classes(&mut self) -> ReferenceClasses {
@@ -38,7 +37,7 @@ impl Lowerer<'_, '_> {
         let types = self.program.types();
         match *types.structure(ty) {
             TypeKind::Pointer(pointee) => {
-                self.interior_pointees.contains(&types.untagged(types.underlying(pointee)))
+                self.interior_pointees.contains(&types.untagged_underlying(pointee))
             }
             TypeKind::Map { .. } | TypeKind::Function(_) => false,
             // Variables of all function types are one class, whose type is nothing.

@@ -151,8 +151,11 @@ impl Regions {
     }
 
     /// The classes that some store of a reference overwrites.
-    fn overwritten(&self, types: &Types, functions: &[Function]) -> FxHashSet<Holder> {
-        let representative = self.representatives(types);
+    fn overwritten(
+        &self,
+        functions: &[Function],
+        representative: impl Fn(Holder) -> Holder,
+    ) -> FxHashSet<Holder> {
         let regions =
             functions.iter().flat_map(Function::instructions).filter_map(|each| match each.operation {
                 Operation::Store { address, overwrites: true, .. } => {
@@ -167,7 +170,7 @@ impl Regions {
     /// initialised, as most in a tree are, never share one with the others.
     pub fn resolve(&self, types: &Types, functions: &[Function]) -> IndexVec<Region, RegionSet> {
         let representative = self.representatives(types);
-        let overwritten = self.overwritten(types, functions);
+        let overwritten = self.overwritten(functions, &representative);
         let split = overwritten.len().min(MOST_OVERWRITTEN_BITS) as u32;
         let mut sets: FxHashMap<Class, RegionSet> = FxHashMap::default();
         let mut counts = [0; 4];

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::cold::cold_blocks;
 use super::context::{ModuleFacts, Shared};
-use super::inline::size_of;
+use super::inline::{Frequency, size_of};
 use crate::mir::analysis::{ControlFlow, Dominators, Loops, uses_destructor_table};
 use crate::mir::{
     Block, Comparison, Constant, Edge, Function, FunctionId, Instruction, Module, Operation, Signature,
@@ -52,8 +52,7 @@ fn expand_calls(function: &mut Function, facts: &ModuleFacts, sizes: &IndexVec<F
     let flow = ControlFlow::new(function);
     let (loops, is_cold) = (Loops::new(&flow, &Dominators::new(&flow)), cold_blocks(function, &flow, facts));
     for &original in flow.reverse_postorder() {
-        let depth = loops.depth(original);
-        if is_cold[original] || depth < function.hot_depth || depth == 0 && !function.runs_often {
+        if Frequency::of(function, loops.depth(original), is_cold[original]) < Frequency::InHotFunction {
             continue;
         }
         let mut block = original;

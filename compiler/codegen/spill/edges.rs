@@ -89,9 +89,7 @@ impl Spiller<'_> {
             let source = graph.source(edge, value);
             if !self.slots.are_shared(source, value) {
                 assignments.push((value, self.fetch(edge, passage, source)));
-            } else if let Some(&resident) =
-                self.exits[edge.from].iter().find(|resident| resident.value == source)
-            {
+            } else if let Some(resident) = self.leaving(edge.from, source) {
                 self.evict(resident, Place::Edge(id), graph.frequency(edge));
             }
         }
@@ -103,7 +101,7 @@ impl Spiller<'_> {
 
     /// A name for the value on the edge.
     fn fetch(&mut self, edge: &Edge, passage: &mut Passage, value: Value) -> Value {
-        match self.exits[edge.from].iter().find(|resident| resident.value == value) {
+        match self.leaving(edge.from, value) {
             Some(resident) => resident.name,
             None if is_immediate(self.function, value) => value,
             None => {

@@ -57,7 +57,7 @@ impl Spiller<'_> {
         if source != value && is_immediate(self.function, source) {
             return Some(Resident { value: source, name: source, is_saved: false, next_use: 0 });
         }
-        self.exits[edge.from].iter().find(|resident| resident.value == source).copied()
+        self.leaving(edge.from, source)
     }
 
     /// Keeps a value if loading it on the edges that lack it costs less than storing it on the others, and

@@ -119,6 +119,11 @@ impl Spiller<'_> {
         usize::from(!self.function.dfg.value_type(value).is_int())
     }
 
+    /// The register that holds the value at the end of the block.
+    fn leaving(&self, node: Node, value: Value) -> Option<Resident> {
+        self.exits[node].iter().find(|resident| resident.value == value).copied()
+    }
+
     /// The instruction that defines the value, if running that again is as cheap as a load.
     fn recipe(&self, value: Value) -> Option<Inst> {
         let dfg = &self.function.dfg;

@@ -124,6 +124,19 @@ pub enum Frequency {
     InLoop,
 }
 
+impl Frequency {
+    /// Of a block that is within `depth` of the function's loops.
+    pub fn of(function: &Function, depth: u32, is_cold: bool) -> Frequency {
+        match depth {
+            _ if is_cold => Frequency::Cold,
+            0 if !function.runs_often => Frequency::Once,
+            _ if depth < function.hot_depth => Frequency::Repeated,
+            0 => Frequency::InHotFunction,
+            _ => Frequency::InLoop,
+        }
+    }
+}
+
 pub struct Site<'a> {
     pub caller: &'a Function,
     pub arguments: &'a [Value],

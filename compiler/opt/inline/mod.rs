@@ -11,8 +11,8 @@ mod splice;
 use index_vec::IndexVec;
 use rayon::prelude::*;
 
-pub use self::cost::size_of;
-use self::cost::{Budget, Frequency, Site, Summary};
+use self::cost::{Budget, Site, Summary};
+pub use self::cost::{Frequency, size_of};
 use self::plan::Plan;
 pub use self::plan::is_large;
 use self::sites::inline_chosen;

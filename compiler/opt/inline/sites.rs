@@ -31,13 +31,7 @@ pub fn inline_chosen<'b>(
 
     let mut has_inlined = false;
     for mut block in blocks {
-        let frequency = match depth(block) {
-            _ if is_cold[block] => Frequency::Cold,
-            0 if !function.runs_often => Frequency::Once,
-            depth if depth < function.hot_depth => Frequency::Repeated,
-            0 => Frequency::InHotFunction,
-            _ => Frequency::InLoop,
-        };
+        let frequency = Frequency::of(function, depth(block), is_cold[block]);
         let terminator = std::mem::replace(&mut function.blocks[block].terminator, Terminator::Unreachable);
         let instructions = std::mem::take(&mut function.blocks[block].instructions);
         function.blocks[block].instructions.reserve(instructions.len());

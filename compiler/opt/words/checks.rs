@@ -21,7 +21,7 @@ use crate::opt::expression::{Definitions, Expression};
 /// With fewer, the copy costs more code than the checks.
 const FEWEST_REMOVED: usize = 3;
 const LONGEST_RUN: usize = 80;
-const LARGEST_OFFSET: i64 = 1 << 16;
+const LARGEST_OFFSET: u64 = 1 << 16;
 
 /// A check that `base + offset < length`.
 #[derive(Clone, Copy)]
@@ -57,10 +57,13 @@ fn bound(function: &Function, definitions: &Definitions, instruction: &Instructi
     };
     let (base, offset) = match function.known_bits(index) {
         Some(bits) => (None, bits.cast_signed()),
-        None => Some(definitions.as_sum(function, index)).map(|(base, offset)| (Some(base), offset))?,
+        None => {
+            let (base, offset) = definitions.as_sum(function, index);
+            (Some(base), offset)
+        }
     };
     // Only the check of an index reports just these two, and only there is the limit a length.
-    let is_small = offset.abs_diff(0) < LARGEST_OFFSET.cast_unsigned() && (base.is_some() || offset >= 0);
+    let is_small = offset.unsigned_abs() < LARGEST_OFFSET && (base.is_some() || offset >= 0);
     (arguments[..] == [index, length] && is_small).then_some(Bound { base, offset, length })
 }
 

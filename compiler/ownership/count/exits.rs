@@ -122,11 +122,7 @@ fn add_link(function: &mut Function, value: Value, destination: Destination) -> 
     let location = function.locations.indices().next().expect("a function with a body has a location");
     let data = &mut function.blocks[block];
     data.parameters = parameters.to_vec();
-    data.instructions.push(Instruction {
-        results: Default::default(),
-        operation: Operation::Release(value),
-        location,
-    });
+    data.instructions.push(Instruction::without_results(Operation::Release(value), location));
     data.terminator = leave(destination, parameters);
     block
 }

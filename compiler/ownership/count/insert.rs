@@ -300,5 +300,5 @@ impl Balancer<'_> {
 }
 
 fn release(owner: Value, location: Location) -> Instruction {
-    Instruction { results: SmallVec::new(), operation: Operation::Release(owner), location }
+    Instruction::without_results(Operation::Release(owner), location)
 }

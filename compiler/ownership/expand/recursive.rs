@@ -16,7 +16,7 @@
 //! So a list is freed by a loop. When the depth runs out the runtime takes over again, and the stack
 //! stays bounded.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::smallvec;
 
 use super::reads_size;
 use super::shapes::{Shape, Shapes};
@@ -157,7 +157,7 @@ impl Writer<'_> {
 
     fn call(&mut self, function: FunctionId, arguments: Values) {
         let operation = Operation::Call { function, arguments };
-        self.push(Instruction { results: SmallVec::new(), operation, location: Location::new(0) });
+        self.push(Instruction::without_results(operation, Location::new(0)));
     }
 
     fn compute(&mut self, ty: Type, operation: Operation) -> Value {

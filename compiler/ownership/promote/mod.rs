@@ -12,7 +12,7 @@ use std::ops::RangeInclusive;
 use index_vec::IndexVec;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
-use smallvec::{SmallVec, smallvec};
+use smallvec::smallvec;
 
 use self::escape::Escapes;
 use self::lifetime::{Lifetime, Lifetimes, Point};
@@ -178,7 +178,7 @@ fn slot_size(size: u32) -> u32 {
 fn move_to_stack(function: &mut Function, chosen: Vec<(Allocation, Lifetime)>) {
     let mut additions: Vec<(Point, Instruction)> = Vec::new();
     for (Allocation { site, location, object, size, destructor, is_zeroed }, lifetime) in chosen {
-        let effect = |operation| Instruction { results: SmallVec::new(), operation, location };
+        let effect = |operation| Instruction::without_results(operation, location);
         let clear = effect(Operation::Clear {
             destination: Address { base: object, offset: 0, region: Region::ALL },
             size: function.bits(Type::I64, slot_size(size).into()),
